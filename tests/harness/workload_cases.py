@@ -1,0 +1,46 @@
+"""The workloads against `java`: alone, side by side with themselves in every tier, and all at once."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from tests import support
+from tests.harness.case import Case, require_same
+from tests.workloads.workload import Outcome, Workload, all_workloads, run_as_tasks
+
+# Real programs allocate too much for --gc-stress.
+MODES = {
+    "interpreter": support.TIERS["interpreter"],
+    "compiler": support.TIERS["compiler"],
+    "verify-heap": ["--verify-heap"],
+    "arraylets": support.TIERS["arraylets"],
+}
+# The other workloads run in those modes only under `make test-all`.
+ALWAYS_IN_EVERY_MODE = ["javac", "javap"]
+
+
+def require_as_on_java(workload: Workload, outcome: Outcome) -> None:
+    expected = workload.expected()
+    require_same(expected, outcome, f"workload {workload.name}")
+    if differing := {name for name, _ in expected.files.items() ^ outcome.files.items()}:
+        raise AssertionError(f"workload {workload.name}: these files under out/ differ: {sorted(differing)}")
+
+
+def check_alone(workload: Workload) -> None:
+    require_as_on_java(workload, workload.run_as_process(support.MVM))
+
+
+def check_tasks(workloads: list[Workload], *options: str) -> None:
+    for workload, outcome in zip(workloads, run_as_tasks(workloads, *options)):
+        require_as_on_java(workload, outcome)
+
+
+def cases() -> Iterator[Case]:
+    workloads = all_workloads()
+    yield Case("workloads/together", partial(check_tasks, workloads))
+    for workload in workloads:
+        prefix = f"workloads/{workload.name}"
+        yield Case(f"{prefix}/alone", partial(check_alone, workload))
+        yield Case(f"{prefix}/tasks", partial(check_tasks, [workload] * 2))
+        for mode, options in MODES.items():
+            slow = workload.name not in ALWAYS_IN_EVERY_MODE
+            yield Case(f"{prefix}/{mode}", partial(check_tasks, [workload] * 3, *options), slow=slow)
