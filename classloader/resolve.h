@@ -1,0 +1,27 @@
+/* Resolving a class's symbolic references in the calling task, with all of the specification's checks.
+ * A failure is remembered, and thrown again at the next attempt. Nothing here initialises the target. */
+#pragma once
+
+#include "vm/class_state.h"
+
+/* Returns the Class, Field or Method for pool entry `index`, and records `use` in its Link. */
+void *resolve_link(Thread *thread, Class *referrer, unsigned index, LinkUse use);
+
+/* The same, if it can be done with no Java code run, nothing thrown and no safepoint; otherwise NULL. Leaf.
+ */
+void *resolve_link_quietly(Thread *thread, Class *referrer, unsigned index, LinkUse use);
+
+/* Members by name, with inherited ones, as resolution finds them but with no check. NULL if absent. Leaves.
+ */
+Field *lookup_field(Class *class, const Symbol *name, const Symbol *descriptor);
+Method *lookup_method(Class *class, const Symbol *name, const Symbol *descriptor);
+
+/* What invokespecial in `caller` runs for the method that entry `index` resolved to. It may be abstract, or
+ * NULL if the call must throw. Leaf. */
+Method *resolve_select_special(Thread *thread, Class *caller, unsigned index, Method *resolved);
+
+/* Throws the error for a call of `resolved` on `receiver` for which nothing, or an abstract method, is
+ * selected. */
+void resolve_throw_selection_error(Thread *thread, Class *receiver, Method *resolved);
+
+void resolve_throw_class_cast(Thread *thread, Class *from, Class *to);

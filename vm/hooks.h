@@ -1,0 +1,41 @@
+/* The few calls from a layer to a later one. Each layer fills in its own when the VM starts. */
+#pragma once
+
+#include "vm/class.h"
+#include "vm/frame.h"
+
+typedef struct Hooks {
+    /* gc/ */
+    /* Zeroed memory, for when the TLAB has no room. The caller writes the header before its next safepoint.
+     */
+    void *(*allocate)(Thread *thread, size_t bytes);
+
+    /* classloader/ */
+    Class *(*load_boot_class)(Thread *thread, Symbol *name); /* throws NoClassDefFoundError */
+    bool (*initialize_class)(Thread *thread, Class *class);
+    void (*visit_loader_roots)(Task *task, RootVisitor *visitor, bool weak);
+
+    /* interp/ */
+    Value (*invoke)(Thread *thread, Method *method, const Value *args);
+
+    /* jit/. All NULL under -Xint. */
+    void (*compile)(Thread *thread, Method *method); /* sets `entry` if it succeeds; leaf */
+    Value (*run_compiled)(Thread *thread, Method *method, const Value *args);
+    /* Carries on an interpreted frame in compiled code, from the loop header at its `pc`. True if the method
+     * ended, by `*result` or an exception. False if the interpreter is to go on from the frame as it is now.
+     */
+    bool (*run_compiled_loop)(Thread *thread, Frame *frame, Value *result);
+    bool (*walk_compiled_frames)(const Frame *frame, ActivationVisitor visit, void *context);
+    void (*visit_compiled_roots)(Frame *frame, RootVisitor *visitor);
+    /* From the fault handler. True if the fault was a poll or a null check, and `ucontext` now deals with it.
+     */
+    bool (*handle_compiled_fault)(Thread *thread, void *ucontext);
+    /* For a crash report: if `ucontext` is in compiled code, its method. */
+    Method *(*find_compiled_method)(const void *ucontext);
+
+    /* lib/ */
+    Builtin (*find_builtin)(const Method *method); /* of a boot class, native or not; NULL if none. Leaf */
+    Value (*call_jni)(Thread *thread, Method *method, Value *args); /* called as a Builtin is */
+    void (*visit_library_roots)(Task *task, RootVisitor *visitor, bool weak);
+    void (*visit_native_roots)(Task *task, RootVisitor *visitor, bool weak);
+} Hooks;

@@ -1,0 +1,9 @@
+/* The memory of classes, methods and fields. It lies below 2 GB, so that a MetaRef can name any of them.
+ * Thread-safe leaves. */
+#pragma once
+
+#include "vm/base.h"
+
+/* Zeroed and 16-byte aligned. NULL when the space is full. */
+void *metaspace_allocate(size_t bytes);
+void metaspace_free(void *memory, size_t bytes);

@@ -1,0 +1,25 @@
+/* Stopping the threads of one task, and killing them.
+ *
+ * A kill is an exception that nothing catches: once `task->is_killed` is set, polls stay armed and leave an
+ * exception pending, no handler is run, and no method is entered. So C frames unwind and clean up as usual.
+ */
+#pragma once
+
+#include "vm/thread.h"
+
+/* Parks the thread while its task is stopped. Returns false, with an exception pending, if the thread is to
+ * die or has been sent one by Thread.stop. */
+bool safepoint_block(Thread *thread);
+
+static inline bool safepoint_is_requested(const Thread *thread) {
+    return atomic_load_explicit(&thread->stack_limit, memory_order_relaxed) == POLL_ARMED;
+}
+
+static inline bool safepoint_poll(Thread *thread) {
+    return LIKELY(!safepoint_is_requested(thread)) || safepoint_block(thread);
+}
+
+/* Returns when no thread of `task` but the caller is in THREAD_JAVA. `self` is the calling thread if it is
+ * one of the task's, and otherwise NULL. While another stop is in force this waits, so it is a safepoint. */
+void safepoint_stop_task(Task *task, Thread *self);
+void safepoint_resume_task(Task *task, Thread *self);

@@ -1,0 +1,47 @@
+/* The VM: all state that tasks share. A process has one, since the JDK's native libraries allow no more. */
+#pragma once
+
+#include "vm/hooks.h"
+#include "vm/options.h"
+#include "vm/well_known.h"
+
+typedef struct VmCounters {
+    _Atomic uint64_t classes_parsed, classes_shared, metadata_bytes;
+    _Atomic uint64_t methods_compiled, code_bytes;
+} VmCounters;
+
+typedef struct Vm {
+    VmOptions options;
+    unsigned arraylet_shift;
+    Hooks hooks;
+    WellKnown known;
+    VmCounters counters;
+    const void *interpreter_entry; /* the `entry` of a method that has no compiled code */
+    Class *primitive_classes[TYPE_COUNT];
+    Class *primitive_array_classes[TYPE_COUNT];
+
+    /* Each module's shared state, opaque to the others. */
+    struct SymbolTable *symbols;
+    struct Metaspace *metaspace;
+    struct VmThreads *threads;
+    struct VmHeap *heap;
+    struct VmClasses *classes;
+    struct Jit *jit;
+    struct VmLibrary *library;
+    struct VmNatives *natives;
+    struct VmTasks *tasks;
+} Vm;
+
+extern __attribute__((visibility("hidden"))) Vm vm;
+
+/* Runs exactly `method`, of an initialised class, with no dispatch. `args` holds raw references: they are
+ * taken over before any safepoint. */
+static inline Value call_method(Thread *thread, Method *method, const Value *args) {
+    return vm.hooks.invoke(thread, method, args);
+}
+
+/* Calls a well-known method: a static one after initialising its class, any other with virtual dispatch.
+ * It keeps the references in `args` alive meanwhile. */
+Value call_known(Thread *thread, KnownMethod method, const Value *args);
+
+#define ARGS(...) ((const Value[]){__VA_ARGS__})
