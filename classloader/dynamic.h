@@ -14,3 +14,9 @@ Method *dynamic_link_call_site(Thread *thread, Method *caller, uint32_t bci, uns
 /* The shared method for invokeBasic or linkTo* with this descriptor, erased to its basic types. NULL if
  * `name` is none of these. Its holder is MethodHandle, and it is native and has no vtable index. Leaf. */
 Method *dynamic_primitive_method(const Symbol *name, const Symbol *descriptor);
+
+/* The MethodType for a method descriptor, as `context`'s loader resolves its classes. */
+Object *dynamic_method_type(Thread *thread, const Class *context, const Symbol *descriptor);
+
+/* Once for the VM. */
+void dynamic_start(void);

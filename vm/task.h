@@ -36,6 +36,8 @@ struct Task {
     pthread_mutex_t threads_lock;
     VECTOR(Thread *) threads; /* does not change while the task is stopped */
 
+    Object *spare_errors; /* vm/: OutOfMemoryErrors made in advance; see exception.h */
+
     struct TaskStrings *strings;   /* vm/: interned strings */
     struct TaskMonitors *monitors; /* vm/ */
     struct TaskHeap *heap;         /* gc/ */

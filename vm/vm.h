@@ -26,6 +26,7 @@ typedef struct Vm {
     struct VmThreads *threads;
     struct VmHeap *heap;
     struct VmClasses *classes;
+    struct VmDynamic *dynamic;
     struct Jit *jit;
     struct VmLibrary *library;
     struct VmNatives *natives;

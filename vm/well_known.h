@@ -11,10 +11,16 @@
 /* X(Name, package) */
 #define KNOWN_CLASSES(X) \
     X(AbstractMethodError, "java/lang/") \
+    X(AccessControlContext, "java/security/") \
+    X(AccessController, "java/security/") \
     X(ArithmeticException, "java/lang/") \
     X(ArrayIndexOutOfBoundsException, "java/lang/") \
     X(ArrayStoreException, "java/lang/") \
+    X(Boolean, "java/lang/") \
     X(BootstrapMethodError, "java/lang/") \
+    X(Byte, "java/lang/") \
+    X(CallSite, "java/lang/invoke/") \
+    X(Character, "java/lang/") \
     X(Class, "java/lang/") \
     X(ClassCastException, "java/lang/") \
     X(ClassCircularityError, "java/lang/") \
@@ -23,10 +29,14 @@
     X(ClassNotFoundException, "java/lang/") \
     X(CloneNotSupportedException, "java/lang/") \
     X(Cloneable, "java/lang/") \
+    X(Constructor, "java/lang/reflect/") \
+    X(Double, "java/lang/") \
     X(Error, "java/lang/") \
     X(ExceptionInInitializerError, "java/lang/") \
+    X(Field, "java/lang/reflect/") \
     X(FinalReference, "java/lang/ref/") \
     X(Finalizer, "java/lang/ref/") \
+    X(Float, "java/lang/") \
     X(IOException, "java/io/") \
     X(IllegalAccessError, "java/lang/") \
     X(IllegalArgumentException, "java/lang/") \
@@ -36,13 +46,18 @@
     X(IndexOutOfBoundsException, "java/lang/") \
     X(InstantiationError, "java/lang/") \
     X(InstantiationException, "java/lang/") \
+    X(Integer, "java/lang/") \
     X(InternalError, "java/lang/") \
     X(InterruptedException, "java/lang/") \
+    X(InvocationTargetException, "java/lang/reflect/") \
     X(LambdaForm, "java/lang/invoke/") \
     X(LinkageError, "java/lang/") \
+    X(Long, "java/lang/") \
     X(MemberName, "java/lang/invoke/") \
+    X(Method, "java/lang/reflect/") \
     X(MethodHandle, "java/lang/invoke/") \
     X(MethodHandleNatives, "java/lang/invoke/") \
+    X(MethodType, "java/lang/invoke/") \
     X(Module, "java/lang/") \
     X(NegativeArraySizeException, "java/lang/") \
     X(NoClassDefFoundError, "java/lang/") \
@@ -52,11 +67,17 @@
     X(Object, "java/lang/") \
     X(OutOfMemoryError, "java/lang/") \
     X(PhantomReference, "java/lang/ref/") \
+    X(PrivilegedAction, "java/security/") \
+    X(PrivilegedExceptionAction, "java/security/") \
+    X(ProtectionDomain, "java/security/") \
     X(Reference, "java/lang/ref/") \
     X(SecurityException, "java/lang/") \
     X(Serializable, "java/io/") \
+    X(Short, "java/lang/") \
     X(SoftReference, "java/lang/ref/") \
+    X(StackFrameInfo, "java/lang/") \
     X(StackOverflowError, "java/lang/") \
+    X(StackTraceElement, "java/lang/") \
     X(String, "java/lang/") \
     X(System, "java/lang/") \
     X(Thread, "java/lang/") \
@@ -69,25 +90,102 @@
 
 /* X(Class, name, descriptor, DECLARED by the class or INJECTED by the VM) */
 #define KNOWN_FIELDS(X) \
+    X(AccessControlContext, context, "[Ljava/security/ProtectionDomain;", DECLARED) \
+    X(AccessControlContext, isAuthorized, "Z", DECLARED) \
+    X(AccessControlContext, isPrivileged, "Z", DECLARED) \
+    X(AccessControlContext, privilegedContext, "Ljava/security/AccessControlContext;", DECLARED) \
+    X(Boolean, value, "Z", DECLARED) \
+    X(Byte, value, "B", DECLARED) \
+    X(CallSite, target, "Ljava/lang/invoke/MethodHandle;", DECLARED) \
+    X(Character, value, "C", DECLARED) \
     X(Class, classLoader, "Ljava/lang/ClassLoader;", DECLARED) \
     X(Class, componentType, "Ljava/lang/Class;", DECLARED) \
     X(Class, module, "Ljava/lang/Module;", DECLARED) \
+    X(Class, name, "Ljava/lang/String;", DECLARED) \
     X(Class, vm_class, "J", INJECTED) \
+    X(Class, vm_outcomes, "Ljava/lang/Object;", INJECTED) /* see classloader/dynamic.c */ \
+    X(Class, vm_protection_domain, "Ljava/lang/Object;", INJECTED) \
+    X(Class, vm_signers, "Ljava/lang/Object;", INJECTED) \
+    X(ClassLoader, name, "Ljava/lang/String;", DECLARED) \
+    X(Constructor, annotations, "[B", DECLARED) \
+    X(Constructor, clazz, "Ljava/lang/Class;", DECLARED) \
+    X(Constructor, exceptionTypes, "[Ljava/lang/Class;", DECLARED) \
+    X(Constructor, modifiers, "I", DECLARED) \
+    X(Constructor, parameterAnnotations, "[B", DECLARED) \
+    X(Constructor, parameterTypes, "[Ljava/lang/Class;", DECLARED) \
+    X(Constructor, signature, "Ljava/lang/String;", DECLARED) \
+    X(Constructor, slot, "I", DECLARED) \
+    X(Double, value, "D", DECLARED) \
+    X(Field, annotations, "[B", DECLARED) \
+    X(Field, clazz, "Ljava/lang/Class;", DECLARED) \
+    X(Field, modifiers, "I", DECLARED) \
+    X(Field, name, "Ljava/lang/String;", DECLARED) \
+    X(Field, signature, "Ljava/lang/String;", DECLARED) \
+    X(Field, slot, "I", DECLARED) \
+    X(Field, trustedFinal, "Z", DECLARED) \
+    X(Field, type, "Ljava/lang/Class;", DECLARED) \
+    X(Float, value, "F", DECLARED) \
+    X(Integer, value, "I", DECLARED) \
     X(LambdaForm, vmentry, "Ljava/lang/invoke/MemberName;", DECLARED) \
+    X(Long, value, "J", DECLARED) \
+    X(MemberName, clazz, "Ljava/lang/Class;", DECLARED) \
+    X(MemberName, flags, "I", DECLARED) \
+    X(MemberName, name, "Ljava/lang/String;", DECLARED) \
+    X(MemberName, type, "Ljava/lang/Object;", DECLARED) \
     X(MemberName, vm_target, "J", INJECTED) /* the resolved Method or Field */ \
+    X(Method, annotationDefault, "[B", DECLARED) \
+    X(Method, annotations, "[B", DECLARED) \
+    X(Method, clazz, "Ljava/lang/Class;", DECLARED) \
+    X(Method, exceptionTypes, "[Ljava/lang/Class;", DECLARED) \
+    X(Method, modifiers, "I", DECLARED) \
+    X(Method, name, "Ljava/lang/String;", DECLARED) \
+    X(Method, parameterAnnotations, "[B", DECLARED) \
+    X(Method, parameterTypes, "[Ljava/lang/Class;", DECLARED) \
+    X(Method, returnType, "Ljava/lang/Class;", DECLARED) \
+    X(Method, signature, "Ljava/lang/String;", DECLARED) \
+    X(Method, slot, "I", DECLARED) \
     X(MethodHandle, form, "Ljava/lang/invoke/LambdaForm;", DECLARED) \
+    X(MethodType, ptypes, "[Ljava/lang/Class;", DECLARED) \
+    X(MethodType, rtype, "Ljava/lang/Class;", DECLARED) \
+    X(Module, descriptor, "Ljava/lang/module/ModuleDescriptor;", DECLARED) \
+    X(Module, name, "Ljava/lang/String;", DECLARED) \
     X(Reference, discovered, "Ljava/lang/ref/Reference;", DECLARED) \
     X(Reference, next, "Ljava/lang/ref/Reference;", DECLARED) \
     X(Reference, referent, "Ljava/lang/Object;", DECLARED) \
+    X(Short, value, "S", DECLARED) \
+    X(StackFrameInfo, bci, "I", DECLARED) \
+    X(StackFrameInfo, memberName, "Ljava/lang/Object;", DECLARED) \
+    X(StackTraceElement, classLoaderName, "Ljava/lang/String;", DECLARED) \
+    X(StackTraceElement, declaringClass, "Ljava/lang/String;", DECLARED) \
+    X(StackTraceElement, declaringClassObject, "Ljava/lang/Class;", DECLARED) \
+    X(StackTraceElement, fileName, "Ljava/lang/String;", DECLARED) \
+    X(StackTraceElement, lineNumber, "I", DECLARED) \
+    X(StackTraceElement, methodName, "Ljava/lang/String;", DECLARED) \
+    X(StackTraceElement, moduleName, "Ljava/lang/String;", DECLARED) \
+    X(StackTraceElement, moduleVersion, "Ljava/lang/String;", DECLARED) \
     X(String, coder, "B", DECLARED) \
     X(String, value, "[B", DECLARED) \
     X(Thread, eetop, "J", DECLARED) \
+    X(Thread, inheritedAccessControlContext, "Ljava/security/AccessControlContext;", DECLARED) \
+    X(Thread, priority, "I", DECLARED) \
+    X(Thread, threadStatus, "I", DECLARED) \
+    X(Throwable, backtrace, "Ljava/lang/Object;", DECLARED) \
+    X(Throwable, cause, "Ljava/lang/Throwable;", DECLARED) \
+    X(Throwable, depth, "I", DECLARED) \
     X(Throwable, detailMessage, "Ljava/lang/String;", DECLARED)
 
 /* X(Class, identifier, name, descriptor) */
 #define KNOWN_METHODS(X) \
+    X(AccessController, checkContext, "checkContext", "(Ljava/security/AccessControlContext;Ljava/lang/Class;)Ljava/security/AccessControlContext;") \
     X(ClassLoader, loadClass, "loadClass", "(Ljava/lang/String;)Ljava/lang/Class;") \
-    X(Finalizer, register, "register", "(Ljava/lang/Object;)V")
+    X(Finalizer, register, "register", "(Ljava/lang/Object;)V") \
+    X(MethodHandleNatives, findMethodHandleType, "findMethodHandleType", "(Ljava/lang/Class;[Ljava/lang/Class;)Ljava/lang/invoke/MethodType;") \
+    X(MethodHandleNatives, linkCallSite, "linkCallSite", "(Ljava/lang/Object;ILjava/lang/Object;Ljava/lang/Object;Ljava/lang/Object;Ljava/lang/Object;[Ljava/lang/Object;)Ljava/lang/invoke/MemberName;") \
+    X(MethodHandleNatives, linkDynamicConstant, "linkDynamicConstant", "(Ljava/lang/Object;ILjava/lang/Object;Ljava/lang/Object;Ljava/lang/Object;Ljava/lang/Object;)Ljava/lang/Object;") \
+    X(MethodHandleNatives, linkMethod, "linkMethod", "(Ljava/lang/Class;ILjava/lang/Class;Ljava/lang/String;Ljava/lang/Object;[Ljava/lang/Object;)Ljava/lang/invoke/MemberName;") \
+    X(MethodHandleNatives, linkMethodHandleConstant, "linkMethodHandleConstant", "(Ljava/lang/Class;ILjava/lang/Class;Ljava/lang/String;Ljava/lang/Object;)Ljava/lang/invoke/MethodHandle;") \
+    X(PrivilegedAction, run, "run", "()Ljava/lang/Object;") \
+    X(PrivilegedExceptionAction, run, "run", "()Ljava/lang/Object;")
 
 typedef enum KnownClass {
 #define X(name, package) KNOWN_##name,
