@@ -24,7 +24,7 @@ typedef struct Hooks {
     /* Carries on an interpreted frame in compiled code, from the loop header at its `pc`. True if the method
      * ended, by `*result` or an exception. False if the interpreter is to go on from the frame as it is now.
      */
-    bool (*run_compiled_loop)(Thread *thread, Frame *frame, Value *result);
+    bool (*run_compiled_loop)(Thread *thread, Frame *frame, bool may_compile, Value *result);
     bool (*walk_compiled_frames)(const Frame *frame, ActivationVisitor visit, void *context);
     void (*visit_compiled_roots)(Frame *frame, RootVisitor *visitor);
     /* From the fault handler. True if the fault was a poll or a null check, and `ucontext` now deals with it.

@@ -1,0 +1,5 @@
+#include "jit/jit.h"
+
+const char *jit_start(void) {
+    return NULL;
+}
