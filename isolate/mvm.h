@@ -63,6 +63,9 @@ MVM_API int mvm_options_parse_one(MvmOptions *options, int count, const char *co
 /* Splits text into words as in a `java` @argfile. The array ends with NULL; one free() releases it. */
 MVM_API char **mvm_split_words(const char *text, size_t length, int *count, MvmError *error);
 
+/* Reads a duration such as "500ms" or "2s" as milliseconds. `option` names it in the message. */
+MVM_API int64_t mvm_parse_duration(const char *option, const char *text, MvmError *error);
+
 /* The last value given for an option such as "--name": "" if it takes none, NULL if it was not given. */
 MVM_API const char *mvm_options_value(const MvmOptions *options, const char *option);
 

@@ -1,0 +1,27 @@
+/* What an MvmOptions holds: checked settings in the order given, then a program and its arguments.
+ *
+ * It owns all its strings. Nothing has been looked up yet, except that @argfiles have been read. */
+#pragma once
+
+#include "isolate/options/arena.h"
+#include "isolate/options/table.h"
+
+struct MvmOptions {
+    Arena arena;
+    Setting *settings;
+    size_t setting_count;
+    const char *program;
+    StringList arguments;
+
+    const char *directory; /* every --cwd so far, each relative to the one before; NULL if there was none */
+    bool ignores_at_files;
+
+    int streams[3];
+    bool has_environment;
+    StringList environment;
+    int umask;
+    bool host_links;
+};
+
+/* Where `path` leads from `directory`, which may be NULL for the host's. */
+const char *path_from(Arena *arena, const char *directory, const char *path);
