@@ -1,0 +1,98 @@
+#include "isolate/cli/run.h"
+
+#include "isolate/cli/output.h"
+#include "isolate/cli/signals.h"
+#include "isolate/cli/usage.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+bool run_parse(Run *run, Words words) {
+    const Api *api = run->api;
+    const Flag flags[] = {
+        {"--report", "FILE", &run->report_path}, {"--stats", NULL, &run->wants_counters}, {}};
+    int error_stream = run->streams[STDERR_FILENO];
+    run->status = EXIT_FAILURE;
+
+    FlagResult result = FLAG_TAKEN;
+    while (result == FLAG_TAKEN && words.count > 0 && !api->options_program(run->options))
+        result = flags_take_option(flags, &words, api, run->options, error_stream);
+    if (result == FLAG_FAILED)
+        return false;
+    MvmError error;
+    if (!api->options_parse(run->options, words.count, words.next, &error))
+        return complain_to(error_stream, "%s", error.message);
+
+    if (api->options_value(run->options, "--help") || api->options_value(run->options, "--help-extra")) {
+        usage_print_help(api, run->streams[STDOUT_FILENO]);
+        run->status = EXIT_SUCCESS;
+        return false;
+    }
+    if (!api->options_program(run->options)) {
+        complain_to(error_stream, "no program to run");
+        usage_print(error_stream);
+        return false;
+    }
+    return true;
+}
+
+bool run_start(Run *run, MvmVm *vm) {
+    if (!report_open(&run->report, run->report_path, run->directory, run->streams))
+        return false;
+    for (int stream = 0; stream < 3; stream++)
+        run->api->options_set_stream(run->options, stream, run->streams[stream]);
+    MvmError error;
+    run->task = run->api->task_start(vm, run->options, NULL, &error);
+    if (run->task)
+        return true;
+
+    const char *name = run->api->options_value(run->options, "--name");
+    report_write(&run->report, &(ReportRow){.name = name ? name : run->api->options_program(run->options),
+                                            .reason = "error",
+                                            .statistics.exit_status = run->status});
+    report_close(&run->report);
+    return complain_to(run->streams[STDERR_FILENO], "%s", error.message);
+}
+
+void run_finish(Run *run, MvmVm *vm) {
+    const Api *api = run->api;
+    run->status = api->task_wait(run->task, MVM_FOREVER);
+    report_write(&run->report, &(ReportRow){.name = api->task_name(run->task),
+                                            .statistics = api_statistics(api, run->task)});
+    if (!report_close(&run->report) && run->status == EXIT_SUCCESS)
+        run->status = EXIT_FAILURE;
+
+    MvmEndReason reason = api_statistics(api, run->task).reason;
+    if (reason == MVM_END_TIMEOUT || reason == MVM_END_CPU_LIMIT || reason == MVM_END_KILLED)
+        complain_to(run->streams[STDERR_FILENO], "%s was ended: %s", api->task_name(run->task),
+                    report_reason(reason));
+    if (run->wants_counters)
+        report_print_counters(api, vm, run->streams[STDERR_FILENO]);
+}
+
+static void forward_signal(void *context, int signal_number) {
+    const Run *run = context;
+    run->api->task_signal(run->task, signal_number, NULL);
+}
+
+int run_main(Words words) {
+    Api api;
+    if (!api_load(&api))
+        return EXIT_FAILURE;
+    Run run = {.api = &api, .options = api.options_new(), .streams = {0, 1, 2}};
+    if (!run.options || !run_parse(&run, words))
+        return run.options ? run.status : EXIT_FAILURE;
+
+    MvmError error;
+    MvmVm *vm = api.vm_new(run.options, &error);
+    if (!vm) {
+        complain("%s", error.message);
+        return EXIT_FAILURE;
+    }
+    signals_catch();
+    if (run_start(&run, vm)) {
+        signals_listen(forward_signal, &run);
+        run_finish(&run, vm);
+    }
+    exit(run.status); /* from here, because the signal thread still uses this frame */
+}

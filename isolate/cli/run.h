@@ -1,0 +1,31 @@
+/* The command line of one task, from its words to its exit status.
+ *
+ * A server takes a client's command line through the same steps as the command takes its own, so the two
+ * cannot drift apart. */
+#pragma once
+
+#include "isolate/cli/flags.h"
+#include "isolate/cli/report.h"
+
+typedef struct Run {
+    const Api *api;
+    MvmOptions *options;
+    int streams[3];
+    const char *directory; /* of the client; NULL for this process's */
+
+    const char *report_path;
+    const char *wants_counters;
+    Report report;
+    MvmTask *task;
+    int status;
+} Run;
+
+/* Each step returns false if the run is over, with its `status` set and the reason told on its streams. */
+bool run_parse(Run *run, Words words);
+bool run_start(Run *run, MvmVm *vm);
+
+/* Waits for the task, reports on it and sets `status`. */
+void run_finish(Run *run, MvmVm *vm);
+
+/* `mvm [options] PROGRAM [args]` in this process. */
+int run_main(Words words);
