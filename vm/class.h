@@ -191,7 +191,8 @@ struct Class {
     uint32_t interface_count, field_count, method_count, constant_count;
     uint32_t link_count, heap_constant_count, call_site_count;
     Bytes bytes;
-    const uint8_t *attributes;
+    const uint8_t *supertypes, *attributes; /* where the class file lists them */
+    _Atomic(struct Verdict *) verdict;      /* the verifier's record */
 
     /* Filled where empty and never replaced, so that tasks do not fight over a line. */
     _Atomic InterfaceCacheEntry interface_cache[INTERFACE_CACHE_SIZE];

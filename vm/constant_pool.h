@@ -4,7 +4,8 @@
  *  - classes, fields and methods in a table of Links;
  *  - strings, method types, method handles and dynamic constants (boxed) among the task's constants;
  *  - calls of MethodHandle.invoke and its kin among the task's call sites.
- * Slots of each kind are numbered from 0 in the order of the pool. See class_state.h for the tables. */
+ * Slots of each kind are numbered from 0. A call of the last kind also owns the Link of the same number, for
+ * any instruction but invokevirtual that names it. See class_state.h for the tables. */
 #pragma once
 
 #include "vm/base.h"
@@ -34,7 +35,7 @@ typedef struct Constant {
     ConstantTag tag;
     bool is_call_site; /* a method that is linked through MethodHandleNatives.linkMethod */
     uint16_t slot;
-    uint16_t first, second; /* the entry's operands, in class file order */
+    uint16_t first, second; /* the entry's operands, in class file order; of UTF8, where its text lies */
     union {
         Value number;
         Symbol *symbol; /* of a UTF8 entry; read it with constant_utf8 */
