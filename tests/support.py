@@ -35,7 +35,12 @@ TIERS: dict[str, list[str]] = {
 }
 
 # Test programs may use these of the JDK's internal packages, with --add-exports when they run.
-INTERNAL_PACKAGES = ["jdk.internal.misc", "jdk.internal.org.objectweb.asm"]
+INTERNAL_PACKAGES = [
+    "jdk.internal.misc",
+    "jdk.internal.org.objectweb.asm",
+    "sun.security.tools.keytool",
+    "sun.security.x509",
+]
 # The caller's settings would change what both VMs print.
 OPTION_VARIABLES = ["CLASSPATH", "JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS", "MVM_SERVER"]
 
@@ -171,7 +176,7 @@ def cached(inputs: object, make: Callable[[Path], object]) -> Path:
 
 def javac(sources: Sequence[Path], output: Path, *options: Word) -> None:
     quick_start = ["-J-XX:TieredStopAtLevel=1", "-J-XX:+UseSerialGC"]
-    common = ["-g", "-nowarn", "-proc:none", "-encoding", "UTF-8"]
+    common = ["-g", "-nowarn", "-XDignore.symbol.file", "-proc:none", "-encoding", "UTF-8"]
     run_checked(JAVA_HOME / "bin/javac", *quick_start, *common, "-d", output, *options, *sources)
 
 

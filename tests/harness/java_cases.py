@@ -1,5 +1,6 @@
 """The programs of tests/java: in every tier, each must print what it prints on `java`, and exit alike.
 
+The extra tier `tasks` runs three copies in one process: two side by side, and then a third.
 A program runs in an empty folder. Comment lines at its top may change how:
 
     // options: -Xmx32m         for both VMs
@@ -49,7 +50,7 @@ class Program:
         return [*self.setting("options"), "-cp", str(classes()), self.source.stem, *self.setting("arguments")]
 
     def record_java(self, folder: Path) -> None:
-        result = run_in_scratch([str(support.JAVA), *self.command_line()])
+        result = run_in_scratch([str(support.JAVA), "-XX:-OmitStackTraceInFastThrow", *self.command_line()])
         if result.status < 0 or not result.stdout or 'Exception in thread "main"' in result.stderr:
             raise AssertionError(f"on java, the program itself fails or prints nothing:\n{result.stderr}")
         (folder / "result").write_text(json.dumps(asdict(result)))
@@ -66,10 +67,18 @@ class Program:
         command = [str(support.MVM), *support.TIERS[tier], *self.setting("mvm-options"), *self.command_line()]
         require_same(self.expected(), run_in_scratch(command), shlex.join(command))
 
+    def check_as_tasks(self) -> None:
+        expected = self.expected()
+        with tempfile.TemporaryDirectory() as scratch:
+            tasks = [["--cwd", tempfile.mkdtemp(dir=scratch), *self.command_line()] for _ in range(3)]
+            results = support.run_tasks(tasks, *self.setting("mvm-options"), "-j", "2")
+        for number, result in enumerate(results):
+            require_same(expected, result, f"task {number} of `mvm batch -j 2`: {shlex.join(self.command_line())}")
+
 
 def cases() -> Iterator[Case]:
     for program in map(Program, sorted(FOLDER.glob("*.java"))):
-        for tier in support.TIERS:
+        checks = {tier: partial(program.check, tier) for tier in support.TIERS}
+        for tier, check in {**checks, "tasks": partial(program.check_as_tasks)}.items():
             if tier not in program.setting("skip-tiers"):
-                slow = tier in program.setting("slow-tiers")
-                yield Case(f"java/{program.source.stem}/{tier}", partial(program.check, tier), slow=slow)
+                yield Case(f"java/{program.source.stem}/{tier}", check, slow=tier in program.setting("slow-tiers"))
