@@ -3,17 +3,27 @@
 
 #include "vm/class.h"
 #include "vm/frame.h"
+#include "vm/handle.h"
 
 typedef struct Hooks {
     /* gc/ */
     /* Zeroed memory, for when the TLAB has no room. The caller writes the header before its next safepoint.
      */
     void *(*allocate)(Thread *thread, size_t bytes);
+    /* An arraylet for `owner`, not zeroed. The caller fills it before its next safepoint. */
+    uint8_t *(*allocate_arraylet)(Thread *thread, Handle owner);
+    /* Notes that `owner` now shares another array's arraylet. The task is stopped. Leaf. */
+    void (*share_arraylet)(const Array *owner, const uint8_t *arraylet);
 
     /* classloader/ */
     Class *(*load_boot_class)(Thread *thread, Symbol *name); /* throws NoClassDefFoundError */
     bool (*initialize_class)(Thread *thread, Class *class);
     void (*visit_loader_roots)(Task *task, RootVisitor *visitor, bool weak);
+    /* In a major collection, pass to `visit_class` the classes that a live class or loader keeps loaded. Then
+     * `unload_classes` drops each class that is not `is_reached`, after the weak roots. All leaves. */
+    void (*trace_class)(Task *task, Class *class, RootVisitor *visitor);
+    void (*trace_loader)(Task *task, Object *loader, RootVisitor *visitor);
+    void (*unload_classes)(Task *task);
 
     /* interp/ */
     Value (*invoke)(Thread *thread, Method *method, const Value *args);
@@ -38,4 +48,8 @@ typedef struct Hooks {
     Value (*call_jni)(Thread *thread, Method *method, Value *args); /* called as a Builtin is */
     void (*visit_library_roots)(Task *task, RootVisitor *visitor, bool weak);
     void (*visit_native_roots)(Task *task, RootVisitor *visitor, bool weak);
+
+    /* isolate/ */
+    /* After a collection by `thread` that left references pending. Leaf. */
+    void (*wake_reference_handler)(Thread *thread);
 } Hooks;

@@ -18,7 +18,7 @@ typedef struct VmOptions {
     size_t class_cache_size; /* metadata kept for classes that no live task uses */
 
     size_t total_heap;  /* 0: derived from the machine and the cgroup */
-    uint32_t gc_stress; /* 0: off. Otherwise collections come far more often than they need to */
+    uint32_t gc_stress; /* 0: off. Otherwise a collection comes about once in so many allocations */
     bool verify_heap;
     bool gc_log;
     bool global_safepoints;

@@ -12,6 +12,8 @@
 typedef struct TaskLimits {
     size_t max_heap, nursery_size, stack_size;
     size_t max_native_memory, max_metadata;
+    size_t initial_heap, pab_size;
+    uint32_t tenuring_age;
     uint32_t max_threads;
 } TaskLimits;
 

@@ -13,6 +13,7 @@ typedef struct VmCounters {
 typedef struct Vm {
     VmOptions options;
     unsigned arraylet_shift;
+    const uint8_t *zero_arraylet;
     Hooks hooks;
     WellKnown known;
     VmCounters counters;

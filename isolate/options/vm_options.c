@@ -49,7 +49,7 @@ const Option vm_wide_options[] = {
     {{"--gc-stress="}, OPTION_COUNT, TRAIT_JOINED, "N", NULL,
      .minimum = 1, FIELD(gc_stress)},
     {{"--gc-stress"}, OPTION_FLAG, 0, NULL, "collect far more often than is needed",
-     FIELD(gc_stress), .constant = 1},
+     FIELD(gc_stress), .constant = 1000},
     {{"--verify-heap"}, OPTION_FLAG, 0, NULL, "check the heap at each collection",
      FIELD(verify_heap), .constant = true},
     {{"--global-safepoints"}, OPTION_FLAG, 0, NULL, "stop all tasks for every collection, for comparison",
