@@ -18,7 +18,7 @@ bool backtrace_fill(Thread *thread, Handle throwable);
 bool backtrace_reserve(Thread *thread, Handle throwable);
 void backtrace_fill_reserved(Thread *thread, Object *throwable);
 
-/* `index` is below Throwable.depth. Leaf. */
+/* `index` is below Throwable.depth. The method is NULL if another thread is refilling the backtrace. Leaf. */
 Activation backtrace_activation(const Object *throwable, uint32_t index);
 
 /* The activation that made the throwable. False if there is none, or it was a hidden one. Leaf. */
