@@ -118,4 +118,6 @@ _Noreturn void fatal(const char *format, ...) PRINTF_LIKE(1);
 void *memory_allocate(size_t bytes);
 void *memory_resize(void *memory, size_t bytes); /* the new part is not zeroed */
 
+enum { NANOS_PER_MILLI = 1000 * 1000, NANOS_PER_SECOND = 1000 * NANOS_PER_MILLI };
+
 uint64_t clock_nanos(void); /* monotonic */

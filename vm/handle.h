@@ -20,6 +20,10 @@ Handle handle_new(Thread *thread, void *object);
 HandleScope handle_scope_open(Thread *thread);
 void handle_scope_close(Thread *thread, HandleScope scope);
 
+void handles_create(HandleStack *handles);
+void handles_visit_roots(const HandleStack *handles, RootVisitor *visitor);
+void handles_release(HandleStack *handles);
+
 static inline Object *handle_get(Handle handle) {
     return *handle.slot;
 }

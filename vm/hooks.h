@@ -52,4 +52,11 @@ typedef struct Hooks {
     /* isolate/ */
     /* After a collection by `thread` that left references pending. Leaf. */
     void (*wake_reference_handler)(Thread *thread);
+    /* After a collection that left references pending, once the task runs again. Leaf. */
+    void (*references_pending)(Thread *thread);
+
+    /* isolate/. Any thread may call these. */
+    void (*watch_task)(Task *task);   /* call carriers_prod for it until that returns false */
+    void (*end_task)(Task *task);     /* its last carrier is leaving */
+    void (*release_task)(Task *task); /* its last hold has been dropped */
 } Hooks;

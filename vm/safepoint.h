@@ -23,3 +23,14 @@ static inline bool safepoint_poll(Thread *thread) {
  * one of the task's, and otherwise NULL. While another stop is in force this waits, so it is a safepoint. */
 void safepoint_stop_task(Task *task, Thread *self);
 void safepoint_resume_task(Task *task, Thread *self);
+
+/* Takes `threads_lock` at a moment when the task is not stopped. `self` is as above. */
+void safepoint_lock_threads(Task *task, Thread *self);
+
+/* Arms or disarms the thread's poll, as the state of the thread and its task demand. The caller holds
+ * `threads_lock`. */
+void safepoint_update_poll(Thread *thread);
+
+/* Thread.stop, suspend and resume. `target` is a live thread of the caller's task. Leaves. */
+void safepoint_send_exception(Thread *target, Object *exception);
+void safepoint_set_suspended(Thread *target, bool is_suspended);

@@ -5,8 +5,9 @@
 #pragma once
 
 #include "vm/vector.h"
+#include "vm/wait.h"
 
-#include <pthread.h>
+#include <signal.h>
 
 /* 0 means the default. */
 typedef struct TaskLimits {
@@ -22,21 +23,61 @@ typedef struct TaskCounters {
     _Atomic uint64_t allocated_bytes, heap_bytes, peak_heap_bytes;
     _Atomic uint64_t minor_gcs, major_gcs, max_pause_ns, total_pause_ns;
     _Atomic uint64_t classes_parsed, classes_shared;
+    _Atomic uint64_t threads_started, live_threads, peak_threads;
 } TaskCounters;
+
+typedef enum EndCause {
+    END_NONE,
+    END_RETURN,   /* its last thread that is no daemon finished */
+    END_UNCAUGHT, /* the same, and main had thrown */
+    END_HALT,     /* it called exit or halt */
+    END_TIMEOUT,
+    END_CPU_LIMIT,
+    END_SIGNAL,
+    END_KILLED,
+} EndCause;
+
+/* What a task does about a signal. The values are those of jdk.internal.misc.Signal. */
+typedef enum __attribute__((packed)) SignalAction {
+    SIGNAL_DEFAULT,
+    SIGNAL_IGNORE,
+    SIGNAL_DISPATCH
+} SignalAction;
 
 struct Task {
     uint64_t id;
     const char *name;
     TaskLimits limits;
     TaskCounters counters;
-    _Atomic bool is_killed;
+    _Atomic bool is_killed; /* set however it ends, to get rid of the threads that are left */
+    _Atomic bool is_booted; /* the class library can run any code */
+    EndCause end_cause;     /* these two are written once, before `is_killed` */
+    int exit_status;
+    _Atomic uint32_t holds; /* see task_hold */
+    Task *previous, *next;  /* among all tasks */
 
     uint8_t *table;               /* see class_state.h */
     pthread_mutex_t classes_lock; /* guards `classes` */
     VECTOR(Class *) classes;      /* all whose range of the table is in use */
 
-    pthread_mutex_t threads_lock;
-    VECTOR(Thread *) threads; /* does not change while the task is stopped */
+    pthread_mutex_t threads_lock;   /* guards this group */
+    VECTOR(Thread *) threads;       /* does not change while the task is stopped */
+    VECTOR(Thread *) spare_threads; /* they keep their ids */
+    uint32_t keeper_count;          /* threads that are no daemons */
+    Condition keepers_gone;
+    uint64_t ended_cpu_ns; /* of the threads that have gone */
+    bool is_stopped;
+    Thread *stopper;
+    uint32_t parked_count;  /* threads that wait for the stop to end */
+    pthread_cond_t resumed; /* a stop or a suspension is over, or the last parked thread has left */
+    Event departed;         /* a thread has left THREAD_JAVA; the stopper waits here */
+
+    _Atomic uint32_t carrier_count; /* see carrier.h */
+    _Atomic(struct CarrierRequest *) carrier_requests;
+    bool shares_descriptors;   /* with the host */
+    _Atomic bool is_abandoned; /* it has been reported as ended, though threads are stuck in native code */
+
+    _Atomic SignalAction signal_actions[NSIG];
 
     Object *spare_errors; /* vm/: OutOfMemoryErrors made in advance; see exception.h */
 
@@ -56,3 +97,33 @@ void task_visit_roots(Task *task, RootVisitor *visitor);
 
 /* Visits the weak roots, and lets each layer drop what the visitor clears. */
 void task_visit_weak_roots(Task *task, RootVisitor *visitor);
+
+/* Once for the VM. Returns NULL, or a static text that says what failed. */
+const char *tasks_start(void);
+
+/* Sets up vm/'s part of a zeroed task, with one hold, and puts it in the list. False if memory is short. */
+bool task_create(Task *task);
+
+/* The reverse, for a task that has no holds. `release_loaders` runs while the task table is still whole.
+ * The counters, the end and the locks stay usable. */
+void task_release(Task *task, void (*release_loaders)(Task *task));
+
+/* A hold keeps a task's heap and state from being released. The carriers share one, and each attached thread
+ * has its own. Taking one fails when none is left. Dropping the last calls the hook `release_task`. */
+bool task_hold(Task *task);
+void task_drop(Task *task);
+
+/* All tasks that have not been released, through `next`. Reach no safepoint while the list is locked. */
+void tasks_lock(void);
+Task *tasks_first(void);
+void tasks_unlock(void);
+
+/* Kills the task's threads (see safepoint.h), and returns at once. The first call decides how the task ended,
+ * and later ones return false. Any thread may call it. Leaf. */
+bool task_end(Task *task, EndCause cause, int exit_status);
+
+/* Processor time of all its threads, past and present. Any thread may call it. Leaf. */
+uint64_t task_cpu_nanos(Task *task);
+
+/* A page that can be read, and one that faults. See `poll_page` in thread.h. */
+const void *tasks_poll_page(bool is_armed);

@@ -25,6 +25,7 @@ typedef struct Vm {
     struct SymbolTable *symbols;
     struct Metaspace *metaspace;
     struct VmThreads *threads;
+    struct VmFaults *faults;
     struct VmHeap *heap;
     struct VmClasses *classes;
     struct VmDynamic *dynamic;

@@ -165,9 +165,15 @@
     X(StackTraceElement, moduleVersion, "Ljava/lang/String;", DECLARED) \
     X(String, coder, "B", DECLARED) \
     X(String, value, "[B", DECLARED) \
+    X(Thread, daemon, "Z", DECLARED) \
     X(Thread, eetop, "J", DECLARED) \
     X(Thread, inheritedAccessControlContext, "Ljava/security/AccessControlContext;", DECLARED) \
+    X(Thread, interrupted, "Z", DECLARED) \
+    X(Thread, name, "Ljava/lang/String;", DECLARED) \
     X(Thread, priority, "I", DECLARED) \
+    X(Thread, stackSize, "J", DECLARED) \
+    X(Thread, stillborn, "Z", DECLARED) \
+    X(Thread, target, "Ljava/lang/Runnable;", DECLARED) \
     X(Thread, threadStatus, "I", DECLARED) \
     X(Throwable, backtrace, "Ljava/lang/Object;", DECLARED) \
     X(Throwable, cause, "Ljava/lang/Throwable;", DECLARED) \
@@ -185,7 +191,10 @@
     X(MethodHandleNatives, linkMethod, "linkMethod", "(Ljava/lang/Class;ILjava/lang/Class;Ljava/lang/String;Ljava/lang/Object;[Ljava/lang/Object;)Ljava/lang/invoke/MemberName;") \
     X(MethodHandleNatives, linkMethodHandleConstant, "linkMethodHandleConstant", "(Ljava/lang/Class;ILjava/lang/Class;Ljava/lang/String;Ljava/lang/Object;)Ljava/lang/invoke/MethodHandle;") \
     X(PrivilegedAction, run, "run", "()Ljava/lang/Object;") \
-    X(PrivilegedExceptionAction, run, "run", "()Ljava/lang/Object;")
+    X(PrivilegedExceptionAction, run, "run", "()Ljava/lang/Object;") \
+    X(Thread, dispatchUncaughtException, "dispatchUncaughtException", "(Ljava/lang/Throwable;)V") \
+    X(Thread, exit, "exit", "()V") \
+    X(Thread, run, "run", "()V")
 
 typedef enum KnownClass {
 #define X(name, package) KNOWN_##name,

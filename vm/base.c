@@ -1,0 +1,24 @@
+#include "vm/base.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+void *memory_allocate(size_t bytes) {
+    void *memory = calloc(1, MAX_OF(bytes, 1));
+    if (!memory)
+        fatal("out of native memory: %zu bytes could not be had", bytes);
+    return memory;
+}
+
+void *memory_resize(void *memory, size_t bytes) {
+    void *resized = realloc(memory, MAX_OF(bytes, 1));
+    if (!resized)
+        fatal("out of native memory: %zu bytes could not be had", bytes);
+    return resized;
+}
+
+uint64_t clock_nanos(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * NANOS_PER_SECOND + now.tv_nsec;
+}

@@ -1,0 +1,211 @@
+#include "vm/task.h"
+
+#include "vm/carrier.h"
+#include "vm/class_state.h"
+#include "vm/fault.h"
+#include "vm/monitor.h"
+#include "vm/safepoint.h"
+#include "vm/string.h"
+#include "vm/vm.h"
+
+#include <string.h>
+#include <sys/mman.h>
+
+enum { PAGE_BYTES = 4096, SPARE_TABLE_LIMIT = 16 };
+
+typedef struct VmThreads {
+    pthread_mutex_t lock;
+    Task *first;
+    VECTOR(uint8_t *) spare_tables; /* all zero, with the pages that earlier tasks used still in memory */
+    uint8_t *poll_pages;
+} VmThreads;
+
+const char *tasks_start(void) {
+    vm.threads = memory_allocate(sizeof *vm.threads);
+    pthread_mutex_init(&vm.threads->lock, NULL);
+    uint8_t *pages = mmap(NULL, 2 * PAGE_BYTES, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (pages == MAP_FAILED || mprotect(pages + PAGE_BYTES, PAGE_BYTES, PROT_NONE) != 0)
+        return "the polling pages could not be mapped";
+    vm.threads->poll_pages = pages;
+    faults_start();
+    carriers_start();
+    return NULL;
+}
+
+const void *tasks_poll_page(bool is_armed) {
+    return vm.threads->poll_pages + (is_armed ? PAGE_BYTES : 0);
+}
+
+void tasks_lock(void) {
+    pthread_mutex_lock(&vm.threads->lock);
+}
+
+Task *tasks_first(void) {
+    return vm.threads->first;
+}
+
+void tasks_unlock(void) {
+    pthread_mutex_unlock(&vm.threads->lock);
+}
+
+static uint8_t *table_take(void) {
+    tasks_lock();
+    uint8_t *table = vm.threads->spare_tables.count ? vector_pop(&vm.threads->spare_tables) : NULL;
+    tasks_unlock();
+    if (table)
+        return table;
+    table = mmap(NULL, TASK_TABLE_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE,
+                 -1, 0);
+    if (table == MAP_FAILED)
+        return NULL;
+    madvise(table, TASK_TABLE_SIZE, MADV_NOHUGEPAGE);
+    return table;
+}
+
+static void table_give_back(uint8_t *table) {
+    tasks_lock();
+    bool is_kept = vm.threads->spare_tables.count < SPARE_TABLE_LIMIT;
+    if (is_kept)
+        vector_push(&vm.threads->spare_tables, table);
+    tasks_unlock();
+    if (!is_kept)
+        munmap(table, TASK_TABLE_SIZE);
+}
+
+bool task_create(Task *task) {
+    task->table = table_take();
+    if (!task->table)
+        return false;
+    task->holds = 1;
+    pthread_mutex_init(&task->classes_lock, NULL);
+    pthread_mutex_init(&task->threads_lock, NULL);
+    pthread_cond_init(&task->resumed, NULL);
+    monitors_create(task);
+
+    tasks_lock();
+    task->next = vm.threads->first;
+    if (task->next)
+        task->next->previous = task;
+    vm.threads->first = task;
+    tasks_unlock();
+    return true;
+}
+
+static void unlist(Task *task) {
+    tasks_lock();
+    *(task->previous ? &task->previous->next : &vm.threads->first) = task->next;
+    if (task->next)
+        task->next->previous = task->previous;
+    tasks_unlock();
+}
+
+static void release_threads(Task *task) {
+    pthread_mutex_lock(&task->threads_lock);
+    vector_each (thread, &task->threads) {
+        thread_free(*thread);
+    }
+    vector_each (thread, &task->spare_threads) {
+        thread_free(*thread);
+    }
+    vector_free(&task->threads);
+    vector_free(&task->spare_threads);
+    task->counters.live_threads = 0;
+    pthread_mutex_unlock(&task->threads_lock);
+}
+
+typedef struct TableRange {
+    uint32_t start, end;
+} TableRange;
+
+void task_release(Task *task, void (*release_loaders)(Task *task)) {
+    unlist(task);
+    release_threads(task);
+    monitors_release(task);
+
+    /* The classes may be gone once the loaders have let go of them, so their ranges are noted first. */
+    VECTOR(TableRange) used = {0};
+    vector_each (class, &task->classes) {
+        StateLayout layout = (*class)->state;
+        if (used.count > 0 && used.items[used.count - 1].end == layout.start)
+            used.items[used.count - 1].end = layout.end;
+        else
+            vector_push(&used, (TableRange){layout.start, layout.end});
+    }
+    release_loaders(task);
+    vector_each (range, &used) {
+        memset(task->table + range->start, 0, range->end - range->start);
+    }
+    vector_free(&used);
+    vector_free(&task->classes);
+    table_give_back(task->table);
+    task->table = NULL;
+}
+
+bool task_hold(Task *task) {
+    uint32_t holds = task->holds;
+    while (holds > 0 && !atomic_compare_exchange_weak(&task->holds, &holds, holds + 1)) {
+    }
+    return holds > 0;
+}
+
+void task_drop(Task *task) {
+    if (--task->holds == 0)
+        vm.hooks.release_task(task);
+}
+
+bool task_end(Task *task, EndCause cause, int exit_status) {
+    bool has_other_threads = false;
+    pthread_mutex_lock(&task->threads_lock);
+    bool is_first = !task->is_killed;
+    if (is_first) {
+        task->end_cause = cause;
+        task->exit_status = exit_status & 0xFF;
+        task->is_killed = true;
+        vector_each (thread, &task->threads) {
+            safepoint_update_poll(*thread);
+            thread_wake(*thread);
+            has_other_threads |= *thread != thread_current() && (*thread)->binding != THREAD_DORMANT;
+        }
+        pthread_cond_broadcast(&task->resumed);
+    }
+    pthread_mutex_unlock(&task->threads_lock);
+    if (has_other_threads || (is_first && carrier_task() != task))
+        vm.hooks.watch_task(task);
+    return is_first;
+}
+
+uint64_t task_cpu_nanos(Task *task) {
+    pthread_mutex_lock(&task->threads_lock);
+    uint64_t total = task->ended_cpu_ns;
+    vector_each (thread, &task->threads) {
+        total += thread_cpu_nanos(*thread);
+    }
+    pthread_mutex_unlock(&task->threads_lock);
+    return total;
+}
+
+static void visit_layers(Task *task, RootVisitor *visitor, bool weak) {
+    void (*const layers[])(Task *, RootVisitor *, bool) = {
+        vm.hooks.visit_loader_roots,
+        vm.hooks.visit_library_roots,
+        vm.hooks.visit_native_roots,
+    };
+    for (size_t i = 0; i < COUNT_OF(layers); i++)
+        if (layers[i])
+            layers[i](task, visitor, weak);
+}
+
+void task_visit_roots(Task *task, RootVisitor *visitor) {
+    vector_each (thread, &task->threads) {
+        thread_visit_roots(*thread, visitor);
+    }
+    visitor->visit(visitor, &task->spare_errors);
+    visit_layers(task, visitor, false);
+}
+
+void task_visit_weak_roots(Task *task, RootVisitor *visitor) {
+    monitors_visit_roots(task, visitor);
+    if (task->strings)
+        strings_visit_roots(task, visitor);
+    visit_layers(task, visitor, true);
+}

@@ -1,0 +1,90 @@
+#include "vm/wait.h"
+
+#include "vm/carrier.h"
+#include "vm/exception.h"
+#include "vm/task.h"
+#include "vm/thread.h"
+
+#include <linux/futex.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+enum { EVENT_CLEAR, EVENT_SET, EVENT_AWAITED };
+
+uint64_t deadline_after(uint64_t nanos) {
+    return nanos >= INT64_MAX ? NO_DEADLINE : clock_nanos() + nanos;
+}
+
+uint64_t deadline_after_millis(uint64_t millis) {
+    return millis >= INT64_MAX / NANOS_PER_MILLI ? NO_DEADLINE : deadline_after(millis * NANOS_PER_MILLI);
+}
+
+void event_wait(Event *event, uint64_t deadline) {
+    uint32_t expected = EVENT_CLEAR;
+    if (atomic_compare_exchange_strong(&event->state, &expected, EVENT_AWAITED)) {
+        struct timespec until = {.tv_sec = deadline / NANOS_PER_SECOND,
+                                 .tv_nsec = deadline % NANOS_PER_SECOND};
+        syscall(SYS_futex, &event->state, FUTEX_WAIT_BITSET_PRIVATE, EVENT_AWAITED,
+                deadline == NO_DEADLINE ? NULL : &until, NULL, FUTEX_BITSET_MATCH_ANY);
+    }
+    atomic_store(&event->state, EVENT_CLEAR);
+}
+
+void event_set(Event *event) {
+    if (atomic_exchange(&event->state, EVENT_SET) == EVENT_AWAITED)
+        syscall(SYS_futex, &event->state, FUTEX_WAKE_PRIVATE, 1);
+}
+
+bool thread_block(Thread *thread, uint64_t deadline) {
+    Task *task = thread->task;
+    thread_leave_java(thread, THREAD_BLOCKED);
+    if (!task->is_killed)
+        event_wait(&thread->event, deadline);
+    carriers_serve_requests(task);
+    thread_enter_java(thread);
+    if (LIKELY(!task->is_killed))
+        return true;
+    throw_kill(thread);
+    return false;
+}
+
+void thread_wake(Thread *thread) {
+    event_set(&thread->event);
+}
+
+/* Lives on its thread's stack. `link` points at whatever points at it, or is NULL once it has been woken. */
+typedef struct ConditionWaiter {
+    struct ConditionWaiter *next, **link;
+    Event *event;
+} ConditionWaiter;
+
+bool condition_wait(Thread *thread, Condition *condition, pthread_mutex_t *mutex, uint64_t deadline) {
+    Event own = {0};
+    ConditionWaiter waiter = {condition->waiters, &condition->waiters, thread ? &thread->event : &own};
+    if (waiter.next)
+        waiter.next->link = &waiter.next;
+    condition->waiters = &waiter;
+    pthread_mutex_unlock(mutex);
+
+    bool is_alive = true;
+    if (thread)
+        is_alive = thread_block(thread, deadline);
+    else
+        event_wait(&own, deadline);
+
+    pthread_mutex_lock(mutex);
+    if (waiter.link) {
+        *waiter.link = waiter.next;
+        if (waiter.next)
+            waiter.next->link = waiter.link;
+    }
+    return is_alive;
+}
+
+void condition_broadcast(Condition *condition) {
+    for (ConditionWaiter *waiter = condition->waiters; waiter; waiter = waiter->next) {
+        waiter->link = NULL;
+        event_set(waiter->event);
+    }
+    condition->waiters = NULL;
+}
