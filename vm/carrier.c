@@ -146,7 +146,7 @@ static void prod(Thread *thread) {
 bool carriers_prod(Task *task) {
     bool is_needed = false;
     pthread_mutex_lock(&task->threads_lock);
-    vector_each (entry, &task->threads) {
+    vector_each(entry, &task->threads) {
         Thread *thread = *entry;
         if (task->is_killed ? may_interrupt(thread)
                             : task->carrier_requests && thread->binding == THREAD_CARRIED) {

@@ -293,7 +293,7 @@ bool monitor_is_held(Thread *thread, Object *object) {
 
 Thread *monitor_owner(const Task *task, const Object *object) {
     uint32_t id = owner_id(task, object);
-    vector_each (thread, &task->threads) {
+    vector_each(thread, &task->threads) {
         if ((*thread)->id == id)
             return *thread;
     }

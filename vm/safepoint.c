@@ -90,7 +90,7 @@ bool safepoint_block(Thread *thread) {
 static void set_stopped(Task *task, bool is_stopped, Thread *stopper) {
     task->is_stopped = is_stopped;
     task->stopper = stopper;
-    vector_each (thread, &task->threads) {
+    vector_each(thread, &task->threads) {
         safepoint_update_poll(*thread);
     }
 }
@@ -113,7 +113,7 @@ void safepoint_stop_task(Task *task, Thread *self) {
     set_stopped(task, true, self);
     pthread_mutex_unlock(&task->threads_lock);
 
-    vector_each (thread, &task->threads) {
+    vector_each(thread, &task->threads) {
         if (*thread != self)
             await_departure(task, *thread);
     }

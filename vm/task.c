@@ -101,10 +101,10 @@ static void unlist(Task *task) {
 
 static void release_threads(Task *task) {
     pthread_mutex_lock(&task->threads_lock);
-    vector_each (thread, &task->threads) {
+    vector_each(thread, &task->threads) {
         thread_free(*thread);
     }
-    vector_each (thread, &task->spare_threads) {
+    vector_each(thread, &task->spare_threads) {
         thread_free(*thread);
     }
     vector_free(&task->threads);
@@ -124,7 +124,7 @@ void task_release(Task *task, void (*release_loaders)(Task *task)) {
 
     /* The classes may be gone once the loaders have let go of them, so their ranges are noted first. */
     VECTOR(TableRange) used = {0};
-    vector_each (class, &task->classes) {
+    vector_each(class, &task->classes) {
         StateLayout layout = (*class)->state;
         if (used.count > 0 && used.items[used.count - 1].end == layout.start)
             used.items[used.count - 1].end = layout.end;
@@ -132,7 +132,7 @@ void task_release(Task *task, void (*release_loaders)(Task *task)) {
             vector_push(&used, (TableRange){layout.start, layout.end});
     }
     release_loaders(task);
-    vector_each (range, &used) {
+    vector_each(range, &used) {
         memset(task->table + range->start, 0, range->end - range->start);
     }
     vector_free(&used);
@@ -161,7 +161,7 @@ bool task_end(Task *task, EndCause cause, int exit_status) {
         task->end_cause = cause;
         task->exit_status = exit_status & 0xFF;
         task->is_killed = true;
-        vector_each (thread, &task->threads) {
+        vector_each(thread, &task->threads) {
             safepoint_update_poll(*thread);
             thread_wake(*thread);
             has_other_threads |= *thread != thread_current() && (*thread)->binding != THREAD_DORMANT;
@@ -177,7 +177,7 @@ bool task_end(Task *task, EndCause cause, int exit_status) {
 uint64_t task_cpu_nanos(Task *task) {
     pthread_mutex_lock(&task->threads_lock);
     uint64_t total = task->ended_cpu_ns;
-    vector_each (thread, &task->threads) {
+    vector_each(thread, &task->threads) {
         total += thread_cpu_nanos(*thread);
     }
     pthread_mutex_unlock(&task->threads_lock);
@@ -196,7 +196,7 @@ static void visit_layers(Task *task, RootVisitor *visitor, bool weak) {
 }
 
 void task_visit_roots(Task *task, RootVisitor *visitor) {
-    vector_each (thread, &task->threads) {
+    vector_each(thread, &task->threads) {
         thread_visit_roots(*thread, visitor);
     }
     visitor->visit(visitor, &task->spare_errors);
