@@ -77,9 +77,12 @@ static bool parse_quantity(const char *text, OptionType type, uint64_t *result) 
     size_t whole_digits = strspn(text, digits);
     const char *suffix = text + whole_digits;
     double fraction = 0;
-    if (type == OPTION_DURATION && *suffix == '.')
-        for (double place = 0.1; *++suffix && strchr(digits, *suffix); place /= 10)
-            fraction += place * (*suffix - '0');
+    if (type == OPTION_DURATION && *suffix == '.') {
+        size_t places = strspn(++suffix, digits);
+        for (size_t i = places; i-- > 0;)
+            fraction = (fraction + (suffix[i] - '0')) / 10;
+        suffix += places;
+    }
 
     for (const Unit *unit = quantities[type].units; whole_digits > 0 && unit->suffix; unit++) {
         if (strcasecmp(suffix, unit->suffix) != 0)

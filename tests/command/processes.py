@@ -72,7 +72,8 @@ class TestCase(support.TestCase):
     def start(self, *arguments: Word, env: Mapping[str, str] | None = None, **settings: Any) -> Process:
         """Starts mvm with its streams on pipes. It is killed when the test ends."""
         settings = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **settings}
-        process = self.enterContext(subprocess.Popen([support.MVM, *arguments], env=support.environment(env), **settings))
+        process = subprocess.Popen([support.MVM, *arguments], env=support.environment(env), **settings)
+        self.enterContext(process)
         self.addCleanup(process.kill)
         return process
 

@@ -109,8 +109,8 @@ class Running(processes.TestCase):
 
 class Stopping(processes.TestCase):
     def start_batch(self, hook: str) -> processes.Process:
-        lines = [["--name", "running", *errand(hook, "hook ran", "say", "ready", "hang")], ["--name", "next", *errand()]]
-        file = self.write("tasks", "\n".join(map(task_line, lines)))
+        running = task_line(errand(hook, "hook ran", "say", "ready", "hang"))
+        file = self.write("tasks", f"--name running {running}\n--name next {task_line(errand())}")
         process = self.start("batch", "-j1", "--report", self.scratch / "report", file)
         expect(process, "ready\n")
         return process
@@ -138,7 +138,8 @@ class Stopping(processes.TestCase):
         ]
         done = batch(tasks, "--fail-fast", "-j2", cwd=self.scratch)
         self.assert_result(done, "hook ran\n", 1)
-        self.assertEqual(outcomes(done.rows), {"fails": (5, "exit"), "waits": (143, "signal"), "next": (None, "skipped")})
+        expected = {"fails": (5, "exit"), "waits": (143, "signal"), "next": (None, "skipped")}
+        self.assertEqual(outcomes(done.rows), expected)
 
 
 class TaskFiles(processes.TestCase):

@@ -34,7 +34,8 @@ class LikeJava(processes.TestCase):
 
     def test_arguments_and_properties(self) -> None:
         steps = ["say", "", "say", "@file", "say", "-cp", "say", "é ü", "property", "a", "property", "empty"]
-        self.assert_like_java("-Da=1", "-Da=b=c", "-Dempty", *errand(*steps, "property", "sun.java.command", "exit", "7"))
+        steps += ["property", "sun.java.command", "exit", "7"]
+        self.assert_like_java("-Da=1", "-Da=b=c", "-Dempty", *errand(*steps))
 
     def test_jar_with_class_path(self) -> None:
         self.make_jar("app.jar", "Main-Class: Errand\nClass-Path: lib/errand.jar")

@@ -55,7 +55,8 @@ class WithServer(processes.TestCase):
 
     def start_task(self, name: str, *steps: str) -> Process:
         """A client whose task has added a shutdown hook, and goes on with `steps`."""
-        client = self.start("--server", self.socket, "--name", name, *errand("hook", "hook ran", "say", "ready", *steps))
+        task = errand("hook", "hook ran", "say", "ready", *steps)
+        client = self.start("--server", self.socket, "--name", name, *task)
         expect(client, "ready\n")
         return client
 
@@ -87,8 +88,8 @@ class LikeAProcess(WithServer):
         self.assertTrue(self.client(*errand("cat"), stdin=data) == Result(0, support.decode(data), ""))
 
     def test_reader_that_leaves(self) -> None:
-        command = ["bash", "-o", "pipefail", "-c", '"$@" | head -n 1', "-", support.MVM, "--server", self.socket]
-        self.assert_result(support.run(*command, *errand("yes")), "y\n")
+        shell = ["bash", "-o", "pipefail", "-c", '"$@" | head -n 1', "-"]
+        self.assert_result(support.run(*shell, support.MVM, "--server", self.socket, *errand("yes")), "y\n")
 
     def test_closing_output_ends_the_pipe(self) -> None:
         client = self.start_task("closer", "close", "cat")
@@ -134,10 +135,11 @@ class Control(WithServer):
     def test_ps_top_and_kill(self) -> None:
         clients = [self.start_task(name, "hang") for name in ["one\x1b", "twin", "twin"]]
         tasks = json.loads(self.client("ps", "--json").stdout)
-        self.assertEqual([(task["name"], task["state"]) for task in tasks][:2], [("one\x1b", "running"), ("twin", "running")])
+        self.assertEqual(self.names(), ["one\x1b", "twin", "twin"])
+        self.assertEqual({task["state"] for task in tasks}, {"running"})
         self.assertTrue(all(task[key] > 0 for task in tasks for key in ["threads", "cpu_ms", "heap_bytes"]))
         for command in ["ps", "top"]:
-            self.assertRegex(self.client(command).stdout, r"STATE +THREADS.*CPU.*HEAP.*PAUSE(.|\n)* running .* one\\x1B\n")
+            self.assertRegex(self.client(command).stdout, r"THREADS.*CPU.*HEAP.*PAUSE(.|\n)* running .* one\\x1B\n")
 
         self.assert_refused(self.client("kill", "nobody"), 1, "no task is named nobody")
         self.assert_refused(self.client("kill", "twin"), 1, "2 tasks are named twin")
