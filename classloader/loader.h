@@ -12,6 +12,15 @@ const char *classloader_start(void);
 void loaders_create(Task *task);
 void loaders_release(Task *task);
 
+/* The last step of a boot, before its thread may run compiled code. The first boot decides which classes are
+ * `initialized_in_image`, and a later one initialises those that it has not. */
+bool loaders_finish_boot(Thread *thread);
+
+/* In place of `loaders_create`, for a task whose table and `classes` are copies of the image's. The copy
+ * holds the image's addresses until its roots are relocated, and borrows from the image, which must outlive
+ * it. */
+void loaders_copy(Task *task, const Task *image);
+
 /* Asks the loader as the VM does for a symbolic reference; array names too. Throws NoClassDefFoundError. */
 Class *loader_resolve(Thread *thread, Object *loader, Symbol *name);
 
@@ -24,6 +33,9 @@ Class *loader_resolve_descriptor(Thread *thread, Object *loader, const char *des
 /* NULL, with nothing thrown, if the boot loader has no such class. */
 Class *loader_find_boot(Thread *thread, Symbol *name);
 
+/* The class that the loader has already given for this name, or NULL. Leaf. */
+Class *loader_find_loaded(Thread *thread, Object *loader, Symbol *name);
+
 typedef struct ClassDefinition {
     Symbol *name;                                 /* NULL: whatever the bytes say */
     Bytes bytes;                                  /* copied if they are kept */
@@ -33,11 +45,13 @@ typedef struct ClassDefinition {
     bool is_trusted; /* the JDK's method annotations count */
 } ClassDefinition;
 
+/* Only its mirror keeps a hidden class loaded that is not strong: take that before the next safepoint. */
 Class *loader_define(Thread *thread, const ClassDefinition *definition);
 
 /* The class's defining loader. Leaf. */
 Object *class_loader(Thread *thread, const Class *class);
 
+/* A leaf for a class that `loader_define` made. A mirror names the class's Module. */
 Object *class_mirror(Thread *thread, Class *class);
 Class *class_array_of(Thread *thread, Class *component);
 

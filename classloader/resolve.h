@@ -16,6 +16,16 @@ void *resolve_link_quietly(Thread *thread, Class *referrer, unsigned index, Link
 Field *lookup_field(Class *class, const Symbol *name, const Symbol *descriptor);
 Method *lookup_method(Class *class, const Symbol *name, const Symbol *descriptor);
 
+/* Resolves a member by name, for method handles, with the checks of an instruction that makes this `use` of
+ * it. `caller` may be NULL, for no check of access or loader constraints. */
+Field *resolve_field(Thread *thread, Class *caller, Class *owner, Symbol *name, Symbol *descriptor,
+                     LinkUse use);
+Method *resolve_method(Thread *thread, Class *caller, Class *owner, Symbol *name, Symbol *descriptor,
+                       LinkUse use);
+
+/* What invokespecial in `caller` runs for a method that was named through `owner`; as below. Leaf. */
+Method *lookup_special(const Class *caller, Class *owner, Method *resolved);
+
 /* What invokespecial in `caller` runs for the method that entry `index` resolved to. It may be abstract, or
  * NULL if the call must throw. Leaf. */
 Method *resolve_select_special(Thread *thread, Class *caller, unsigned index, Method *resolved);

@@ -124,8 +124,8 @@ typedef enum __attribute__((packed)) InstanceKind {
 
 /* The kind of loader that defines a class. Part of a Class's identity. */
 typedef enum __attribute__((packed)) ClassOrigin {
-    ORIGIN_BOOT,    /* links are the same in every task */
-    ORIGIN_BUILTIN, /* the platform or application loader */
+    ORIGIN_BOOT, /* of the boot loader, and names only classes of the JDK's image: all tasks link it alike */
+    ORIGIN_BUILTIN, /* any other class of the boot, platform or application loader */
     ORIGIN_CUSTOM,
 } ClassOrigin;
 
@@ -194,6 +194,26 @@ struct Class {
     const uint8_t *supertypes, *attributes; /* where the class file lists them */
     _Atomic(struct Verdict *) verdict;      /* the verifier's record */
 
+    Symbol *package;        /* with slashes; of an array, its elements' */
+    Class *package_peer;    /* the nearest superclass in its run-time package. Part of a Class's identity */
+    Class **all_interfaces; /* those it declares, each before its own, and then the superclass's */
+    uint32_t all_interface_count;
+    uint32_t fields_end;    /* `instance_size` before padding */
+    uint16_t *method_index; /* a hash table of method numbers plus one */
+    uint32_t method_index_mask;
+    bool is_sealed, has_default_methods;
+    bool is_trusted;         /* the JDK made it, so it needs no verifying */
+    bool is_reflection_stub; /* a MagicAccessorImpl, to which nothing is denied */
+
+    /* Its place in the class cache; see classloader/cache.h. */
+    bool is_evicted;       /* about to be freed */
+    uint32_t users;        /* tasks that have defined it */
+    uint32_t footprint;    /* bytes */
+    struct Family *family; /* NULL for an array, and for a class that is never freed */
+    uint64_t last_used;
+    uint64_t parsed_by; /* a task's id */
+
+    _Atomic(_Atomic InterfaceCacheEntry *) interface_overflow; /* for those whose place below is taken */
     /* Filled where empty and never replaced, so that tasks do not fight over a line. */
     _Atomic InterfaceCacheEntry interface_cache[INTERFACE_CACHE_SIZE];
     uint32_t vtable_length;
@@ -218,6 +238,16 @@ static inline bool class_is_subtype(Class *class, const Class *super) {
     return !class_is_in_display(super) && class_is_subtype_slow(class, super);
 }
 
+/* The class itself, or an array's innermost component. */
+static inline Class *class_element(const Class *class) {
+    while (class->component)
+        class = class->component;
+    return (Class *)class;
+}
+
+/* Speeds up `class_find_method`. The caller frees `method_index`. */
+void class_index_methods(Class *class);
+
 /* Members declared by the class itself, or NULL. */
 Method *class_find_method(const Class *class, const Symbol *name, const Symbol *descriptor);
 Field *class_find_field(const Class *class, const Symbol *name, const Symbol *descriptor);
@@ -225,6 +255,16 @@ Field *class_find_field(const Class *class, const Symbol *name, const Symbol *de
 /* What a call of the interface method `resolved` runs on an instance of `class`. NULL if the call must throw.
  */
 Method *class_select_interface_method(Class *class, Method *resolved);
+
+/* The maximally specific methods that a class inherits from its interfaces (JVMS 5.4.3.3). */
+typedef struct InheritedMethods {
+    Method *any, *concrete, *second_concrete;
+} InheritedMethods;
+
+InheritedMethods class_inherited_methods(const Class *class, const Symbol *name, const Symbol *descriptor);
+
+/* The nearest method in the class or a superclass that could implement an interface's, or NULL. */
+Method *class_find_overrider(const Class *class, const Method *resolved);
 
 /* What a virtual or interface call of `resolved` runs on an instance of `class`. It may be abstract. */
 static inline Method *class_select_method(Class *class, Method *resolved) {

@@ -4,6 +4,9 @@
 
 #include "vm/base.h"
 
+/* Once for the VM, before any other. */
+void metaspace_start(void);
+
 /* Zeroed and 16-byte aligned. NULL when the space is full. */
 void *metaspace_allocate(size_t bytes);
 void metaspace_free(void *memory, size_t bytes);

@@ -14,6 +14,9 @@ struct Symbol {
     char text[]; /* ends with a NUL, which modified UTF-8 never holds */
 };
 
+/* Once for the VM, before any other. */
+void symbols_start(void);
+
 /* Both return a new reference. */
 Symbol *symbol_intern(const char *text, size_t length);
 Symbol *symbol_of(const char *text);

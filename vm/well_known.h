@@ -18,6 +18,7 @@
     X(ArrayStoreException, "java/lang/") \
     X(Boolean, "java/lang/") \
     X(BootstrapMethodError, "java/lang/") \
+    X(Buffer, "java/nio/") \
     X(Byte, "java/lang/") \
     X(CallSite, "java/lang/invoke/") \
     X(Character, "java/lang/") \
@@ -86,6 +87,7 @@
     X(UnsupportedClassVersionError, "java/lang/") \
     X(UnsupportedOperationException, "java/lang/") \
     X(VerifyError, "java/lang/") \
+    X(VirtualMachineError, "java/lang/") \
     X(WeakReference, "java/lang/ref/")
 
 /* X(Class, name, descriptor, DECLARED by the class or INJECTED by the VM) */
@@ -95,18 +97,28 @@
     X(AccessControlContext, isPrivileged, "Z", DECLARED) \
     X(AccessControlContext, privilegedContext, "Ljava/security/AccessControlContext;", DECLARED) \
     X(Boolean, value, "Z", DECLARED) \
+    X(Buffer, address, "J", DECLARED) \
     X(Byte, value, "B", DECLARED) \
     X(CallSite, target, "Ljava/lang/invoke/MethodHandle;", DECLARED) \
     X(Character, value, "C", DECLARED) \
+    X(Class, classData, "Ljava/lang/Object;", DECLARED) \
     X(Class, classLoader, "Ljava/lang/ClassLoader;", DECLARED) \
     X(Class, componentType, "Ljava/lang/Class;", DECLARED) \
     X(Class, module, "Ljava/lang/Module;", DECLARED) \
     X(Class, name, "Ljava/lang/String;", DECLARED) \
     X(Class, vm_class, "J", INJECTED) \
+    X(Class, vm_failure, "Ljava/lang/Object;", INJECTED) /* why it could not be initialised */ \
+    X(Class, vm_nest_host, "Ljava/lang/Object;", INJECTED) \
     X(Class, vm_outcomes, "Ljava/lang/Object;", INJECTED) /* see classloader/dynamic.c */ \
     X(Class, vm_protection_domain, "Ljava/lang/Object;", INJECTED) \
     X(Class, vm_signers, "Ljava/lang/Object;", INJECTED) \
     X(ClassLoader, name, "Ljava/lang/String;", DECLARED) \
+    X(ClassLoader, nameAndId, "Ljava/lang/String;", DECLARED) \
+    X(ClassLoader, parallelLockMap, "Ljava/util/concurrent/ConcurrentHashMap;", DECLARED) \
+    X(ClassLoader, parent, "Ljava/lang/ClassLoader;", DECLARED) \
+    X(ClassLoader, unnamedModule, "Ljava/lang/Module;", DECLARED) \
+    X(ClassLoader, vm_modules, "Ljava/lang/Object;", INJECTED) /* chained through Module.vm_next */ \
+    X(ClassLoader, vm_number, "I", INJECTED) \
     X(Constructor, annotations, "[B", DECLARED) \
     X(Constructor, clazz, "Ljava/lang/Class;", DECLARED) \
     X(Constructor, exceptionTypes, "[Ljava/lang/Class;", DECLARED) \
@@ -148,7 +160,10 @@
     X(MethodType, ptypes, "[Ljava/lang/Class;", DECLARED) \
     X(MethodType, rtype, "Ljava/lang/Class;", DECLARED) \
     X(Module, descriptor, "Ljava/lang/module/ModuleDescriptor;", DECLARED) \
+    X(Module, loader, "Ljava/lang/ClassLoader;", DECLARED) \
     X(Module, name, "Ljava/lang/String;", DECLARED) \
+    X(Module, vm_next, "Ljava/lang/Object;", INJECTED) \
+    X(Module, vm_number, "I", INJECTED) \
     X(Reference, discovered, "Ljava/lang/ref/Reference;", DECLARED) \
     X(Reference, next, "Ljava/lang/ref/Reference;", DECLARED) \
     X(Reference, referent, "Ljava/lang/Object;", DECLARED) \
@@ -165,6 +180,7 @@
     X(StackTraceElement, moduleVersion, "Ljava/lang/String;", DECLARED) \
     X(String, coder, "B", DECLARED) \
     X(String, value, "[B", DECLARED) \
+    X(System, security, "Ljava/lang/SecurityManager;", DECLARED) \
     X(Thread, daemon, "Z", DECLARED) \
     X(Thread, eetop, "J", DECLARED) \
     X(Thread, inheritedAccessControlContext, "Ljava/security/AccessControlContext;", DECLARED) \

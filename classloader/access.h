@@ -1,0 +1,27 @@
+/* Access control (JVMS 5.4.4) and nests, for resolution, reflection and method handles. */
+#pragma once
+
+#include "classloader/resolve.h"
+
+/* The same loader and package. An array counts as its elements' class. Leaf. */
+bool class_same_package(Thread *thread, const Class *a, const Class *b);
+
+/* The class itself if it names no host, or one that fails to load or does not list it. NULL only after a
+ * VirtualMachineError or a kill. */
+Class *class_nest_host(Thread *thread, Class *class);
+
+/* With the checks between modules. Leaf. */
+bool access_allows_class(Thread *thread, const Class *from, const Class *to);
+
+/* For a member of `holder` that was named through `owner`. False with nothing thrown if access is denied; it
+ * throws only as `class_nest_host` does. */
+bool access_allows_member(Thread *thread, Class *from, Class *owner, Class *holder, uint16_t access);
+
+/* The same, but gives false where it would have to load a nest host. Leaf. */
+bool access_allows_member_quietly(Thread *thread, Class *from, Class *owner, Class *holder, uint16_t access);
+
+/* Throws IllegalAccessError unless `access_allows_class`. */
+bool access_check_class(Thread *thread, const Class *from, const Class *to);
+
+/* If there is a SecurityManager, asks it whether `from`'s protection domain may use the package of `to`. */
+bool access_check_package(Thread *thread, const Class *from, Class *to);
