@@ -24,7 +24,8 @@ static const Array *find_outcome(const Thread *thread, const Class *class, uint3
 
 /* An outcome that is not yet in the chain. The slot is NULL on failure. */
 static Handle outcome_new(Thread *thread, Class *class, uint32_t key, Handle value) {
-    Handle outcome = class_mirror(thread, class) ? objects_new(thread, KNOWN_Object, OUTCOME_LENGTH) : (Handle){0};
+    Handle outcome =
+        class_mirror(thread, class) ? objects_new(thread, KNOWN_Object, OUTCOME_LENGTH) : (Handle){0};
     bool made = outcome.slot && objects_set(thread, outcome, OUTCOME_NEXT, handle_get(outcome)) &&
                 objects_set(thread, outcome, OUTCOME_KEY, box_value(thread, TYPE_INT, (Value){.j = key})) &&
                 objects_set(thread, outcome, OUTCOME_VALUE, handle_get(value));

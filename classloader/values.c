@@ -38,7 +38,8 @@ Array *bytes_new(Thread *thread, Bytes bytes) {
     return filled ? handle_array(array) : NULL;
 }
 
-#define BOX(name) {KNOWN_##name, FIELD_##name##_value}
+#define BOX(name) \
+    { KNOWN_##name, FIELD_##name##_value }
 
 static const struct {
     KnownClass class;

@@ -6,7 +6,7 @@
 #define ISOLATE_OPTIONS_H
 
 #include "isolate/mvm.h"
-#include "isolate/task_spec.h"
+#include "vm/task_spec.h"
 
 struct VmOptions;
 

@@ -11,6 +11,7 @@
 #pragma once
 
 #include "vm/base.h"
+#include "vm/task_spec.h"
 
 /* Once for the VM, after the class loader has started: gathers the builtins and sets the hooks. */
 void library_start(void);
@@ -23,6 +24,10 @@ void library_release(Task *task);
 
 /* Also makes the java.lang.Thread of `thread`, with `eetop` naming `thread`. */
 bool boot_core(Thread *thread);
+
+/* Tasks can start from one image if their keys are equal, and neither has a module path or patch: the boot
+ * reads the files that those name. The caller frees the key. Any thread may ask. */
+char *boot_image_key(const TaskSpec *spec);
 
 /* Gives a copy of an image the task's own properties, directory, class path, encodings and limits. */
 bool boot_personalize(Thread *thread);

@@ -5,7 +5,8 @@
 
 enum { MAX_DEPTH = 1024, RESERVED_DEPTH = 32 };
 
-/* A packed activation is its Method, then its bci. This bit of the first says that hidden ones stood above. */
+/* A packed activation is its Method, then its bci. This bit of the first says that hidden ones stood above.
+ */
 #define BELOW_HIDDEN ((uint64_t)1 << 63)
 
 typedef enum Phase { IN_FILL_METHODS, IN_CONSTRUCTORS, IN_PROGRAM } Phase;
@@ -73,7 +74,8 @@ static bool allocate(Thread *thread, Handle throwable, uint32_t depth, uint32_t 
     if (handle_get(backtrace) && mirrors > 0) {
         Class *objects = vm.known.classes[KNOWN_Object]->array_class;
         Handle holder = handle_new(thread, array_new(thread, objects, (int32_t)mirrors + 1));
-        if (!handle_get(holder) || !array_set(thread, handle_array(holder), 0, (Value){.ref = handle_get(backtrace)}))
+        if (!handle_get(holder) ||
+            !array_set(thread, handle_array(holder), 0, (Value){.ref = handle_get(backtrace)}))
             return false;
         backtrace = holder;
     }
@@ -102,7 +104,8 @@ static bool store(Thread *thread, Handle throwable, const Recorder *recorder) {
 bool backtrace_fill(Thread *thread, Handle throwable) {
     Recorder recorder;
     record_stack(thread, &recorder, handle_get(throwable), MAX_DEPTH);
-    return allocate(thread, throwable, recorder.count, recorder.unloadable) && store(thread, throwable, &recorder);
+    return allocate(thread, throwable, recorder.count, recorder.unloadable) &&
+           store(thread, throwable, &recorder);
 }
 
 bool backtrace_reserve(Thread *thread, Handle throwable) {

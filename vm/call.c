@@ -81,7 +81,8 @@ Value call_known(Thread *thread, KnownMethod known, const Value *args) {
 
 Method *method_named(const Class *class, const char *name, const char *descriptor) {
     for (Method *method = class->methods; method < class->methods + class->method_count; method++)
-        if (symbol_equals(method->name, name) && (!descriptor || symbol_equals(method->descriptor, descriptor)))
+        if (symbol_equals(method->name, name) &&
+            (!descriptor || symbol_equals(method->descriptor, descriptor)))
             return method;
     return NULL;
 }

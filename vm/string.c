@@ -12,7 +12,8 @@ static Object *wrap_bytes(Thread *thread, const void *bytes, size_t size, int8_t
     Class *class = known_class(thread, KNOWN_String);
     if (!class)
         return NULL;
-    Handle value = handle_new(thread, array_new_primitive(thread, TYPE_BYTE, (int32_t)MIN_OF(size, INT32_MAX)));
+    Handle value =
+        handle_new(thread, array_new_primitive(thread, TYPE_BYTE, (int32_t)MIN_OF(size, INT32_MAX)));
     if (!handle_get(value) || !array_write(thread, handle_array(value), 0, bytes, size))
         return NULL;
     Object *string = object_new(thread, class);
@@ -43,7 +44,7 @@ Object *string_from_utf16(Thread *thread, const uint16_t *chars, size_t count) {
 /* Decodes the sequence at `*cursor`, which starts with a byte above ASCII, and steps over it. */
 static uint32_t decode_sequence(const uint8_t **cursor, const uint8_t *end) {
     const uint8_t *bytes = (*cursor)++;
-    unsigned length = (unsigned)__builtin_clz((uint8_t) ~bytes[0] | 1U) - 24;
+    unsigned length = (unsigned)__builtin_clz((uint8_t)~bytes[0] | 1U) - 24;
     if (length < 2 || length > 4 || length > (size_t)(end - bytes))
         return REPLACEMENT_CHARACTER;
     uint32_t code = bytes[0] & (0x7F >> length);

@@ -67,11 +67,14 @@
     X(NullPointerException, "java/lang/") \
     X(Object, "java/lang/") \
     X(OutOfMemoryError, "java/lang/") \
+    X(Parameter, "java/lang/reflect/") \
     X(PhantomReference, "java/lang/ref/") \
     X(PrivilegedAction, "java/security/") \
     X(PrivilegedExceptionAction, "java/security/") \
     X(ProtectionDomain, "java/security/") \
+    X(RecordComponent, "java/lang/reflect/") \
     X(Reference, "java/lang/ref/") \
+    X(RuntimeException, "java/lang/") \
     X(SecurityException, "java/lang/") \
     X(Serializable, "java/io/") \
     X(Short, "java/lang/") \
@@ -164,6 +167,13 @@
     X(Module, name, "Ljava/lang/String;", DECLARED) \
     X(Module, vm_next, "Ljava/lang/Object;", INJECTED) \
     X(Module, vm_number, "I", INJECTED) \
+    X(RecordComponent, accessor, "Ljava/lang/reflect/Method;", DECLARED) \
+    X(RecordComponent, annotations, "[B", DECLARED) \
+    X(RecordComponent, clazz, "Ljava/lang/Class;", DECLARED) \
+    X(RecordComponent, name, "Ljava/lang/String;", DECLARED) \
+    X(RecordComponent, signature, "Ljava/lang/String;", DECLARED) \
+    X(RecordComponent, type, "Ljava/lang/Class;", DECLARED) \
+    X(RecordComponent, typeAnnotations, "[B", DECLARED) \
     X(Reference, discovered, "Ljava/lang/ref/Reference;", DECLARED) \
     X(Reference, next, "Ljava/lang/ref/Reference;", DECLARED) \
     X(Reference, referent, "Ljava/lang/Object;", DECLARED) \

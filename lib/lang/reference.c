@@ -1,0 +1,30 @@
+/* java.lang.ref. The collector clears referents and chains the references; the library enqueues them. */
+#include "lib/library.h"
+
+#include "gc/heap.h"
+
+static Value refers_to(Thread *thread UNUSED, Value *args) {
+    return int_value(FIELD(Object *, args[0].ref, Reference_referent) == args[1].ref);
+}
+
+static Value clear(Thread *thread, Value *args) {
+    SET_REFERENCE(thread, args[0].ref, Reference_referent, NULL);
+    return NO_VALUE;
+}
+
+static Value take_pending(Thread *thread, Value *args UNUSED) {
+    return reference_value(heap_take_pending_references(thread->task));
+}
+
+static Value has_pending(Thread *thread, Value *args UNUSED) {
+    return int_value(heap_has_pending_references(thread->task));
+}
+
+/* clang-format off */
+BUILTINS(reference, "java/lang/ref/Reference",
+    {"refersTo0", NULL, refers_to},
+    {"clear0", NULL, clear},
+    {"getAndClearReferencePendingList", NULL, take_pending},
+    {"hasReferencePendingList", NULL, has_pending});
+
+BUILTINS(phantom_reference, "java/lang/ref/PhantomReference", {"refersTo0", NULL, refers_to});
