@@ -12,6 +12,7 @@ enum { MAX_DEPTH = 1024, RESERVED_DEPTH = 32 };
 typedef enum Phase { IN_FILL_METHODS, IN_CONSTRUCTORS, IN_PROGRAM } Phase;
 
 typedef struct Recorder {
+    const Thread *thread;
     Class *throwable;
     Phase phase;
     uint64_t first_flags;
@@ -21,10 +22,6 @@ typedef struct Recorder {
 
 static Activation unpack(uint64_t packed) {
     return (Activation){meta_pointer((MetaRef)packed), (uint32_t)((packed & ~BELOW_HIDDEN) >> 32)};
-}
-
-static bool can_be_unloaded(const Class *class) {
-    return class->origin == ORIGIN_CUSTOM || class->is_hidden;
 }
 
 static bool is_making_throwable(Recorder *recorder, const Method *method) {
@@ -48,12 +45,13 @@ static bool record(Method *method, uint32_t bci, void *context) {
             recorder->first_flags = BELOW_HIDDEN;
         return true;
     }
-    recorder->unloadable += can_be_unloaded(method->holder);
+    recorder->unloadable += class_state(recorder->thread, method->holder)->is_unloadable;
     recorder->packed[recorder->count++] = meta_ref(method) | (uint64_t)bci << 32;
     return recorder->count < recorder->limit;
 }
 
 static void record_stack(Thread *thread, Recorder *recorder, const Object *throwable, uint32_t limit) {
+    recorder->thread = thread;
     recorder->throwable = object_class(throwable);
     recorder->phase = IN_FILL_METHODS;
     recorder->first_flags = recorder->packed[0] = 0;
@@ -92,7 +90,7 @@ static bool store(Thread *thread, Handle throwable, const Recorder *recorder) {
         return false;
     for (uint32_t i = 0, stored = 0; stored < recorder->unloadable; i++) {
         const Class *holder = unpack(recorder->packed[i]).method->holder;
-        if (can_be_unloaded(holder) &&
+        if (class_state(thread, holder)->is_unloadable &&
             !array_set(thread, FIELD(Array *, handle_get(throwable), Throwable_backtrace), ++stored,
                        (Value){.ref = class_state(thread, holder)->mirror}))
             return false;

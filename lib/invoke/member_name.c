@@ -146,55 +146,47 @@ typedef struct Query {
     bool is_speculative; /* fail without throwing */
 } Query;
 
-static bool fail(Thread *thread, const Query *query, KnownClass error, const char *prefix) {
-    if (!query->is_speculative) {
-        char *name = method_external_name(
-            &(Method){.holder = query->class, .name = query->name, .descriptor = query->descriptor});
-        throw_new(thread, error, "%s'%s'", prefix, name);
-        free(name);
-    }
-    return false;
-}
-
-static Method *find_method(const Query *query) {
+static Method *find_method(Thread *thread, const Query *query) {
+    static const LinkUse uses[KIND_MASK + 1] = {
+        [REF_INVOKE_VIRTUAL] = USE_INVOKE_VIRTUAL, [REF_INVOKE_STATIC] = USE_INVOKE_STATIC,
+        [REF_INVOKE_SPECIAL] = USE_INVOKE_SPECIAL, [REF_NEW_INVOKE_SPECIAL] = USE_INVOKE_SPECIAL,
+        [REF_INVOKE_INTERFACE] = USE_INVOKE_INTERFACE,
+    };
     if (query->class == vm.known.classes[KNOWN_MethodHandle]) {
         Method *primitive = dynamic_primitive_method(query->name, query->descriptor);
         if (primitive)
             return primitive;
     }
-    if (query->name == vm.known.init)
-        return class_find_method(query->class, query->name, query->descriptor);
-    Method *method =
-        query->name == vm.known.clinit ? NULL : lookup_method(query->class, query->name, query->descriptor);
-    return method && !is_signature_polymorphic(method) ? method : NULL;
+    /* The library often looks for a form that was generated in advance, and need not be told why it fails. */
+    if (query->name == vm.known.clinit ||
+        (query->is_speculative && !lookup_method(query->class, query->name, query->descriptor)))
+        return NULL;
+    Method *method = resolve_method(thread, query->caller, query->class, query->name, query->descriptor, uses[query->kind]);
+    if (!method || is_signature_polymorphic(method))
+        return NULL;
+    if (query->kind != REF_INVOKE_SPECIAL)
+        return method;
+    Method *selected = query->caller ? lookup_special(query->caller, query->class, method) : method;
+    if (selected && !(selected->access & ACC_ABSTRACT))
+        return selected;
+    char *name = method_external_name(method);
+    throw_new(thread, KNOWN_AbstractMethodError, "'%s'", name);
+    free(name);
+    return NULL;
 }
 
-static bool resolve_method(Thread *thread, const Query *query) {
-    ReferenceKind kind = query->kind;
-    bool dispatch = kind == REF_INVOKE_VIRTUAL || kind == REF_INVOKE_INTERFACE;
-    if (dispatch && class_is_interface(query->class) != (kind == REF_INVOKE_INTERFACE))
-        return fail(thread, query, KNOWN_IncompatibleClassChangeError,
-                    kind == REF_INVOKE_VIRTUAL ? "Found interface, but class was expected for "
-                                               : "Found class, but interface was expected for ");
-    Method *method = find_method(query);
-    if (!method)
-        return fail(thread, query, KNOWN_NoSuchMethodError, "");
-    if (!(method->access & ACC_STATIC) == (kind == REF_INVOKE_STATIC))
-        return fail(thread, query, KNOWN_IncompatibleClassChangeError,
-                    kind == REF_INVOKE_STATIC ? "Expected static method " : "Expecting non-static method ");
-    if (!dispatch && (method->access & ACC_ABSTRACT))
-        return fail(thread, query, KNOWN_AbstractMethodError, "");
-    return member_name_set_method(thread, query->member, method, query->class, dispatch);
+static bool answer_method(Thread *thread, const Query *query) {
+    Method *method = find_method(thread, query);
+    return method && member_name_set_method(thread, query->member, method, query->class,
+                                            query->kind == REF_INVOKE_VIRTUAL || query->kind == REF_INVOKE_INTERFACE);
 }
 
-static bool resolve_field(Thread *thread, const Query *query) {
+/* The library itself checks that the field is static or not as it should be, and not final for a setter. */
+static bool answer_field(Thread *thread, const Query *query) {
     Field *field = lookup_field(query->class, query->name, query->descriptor);
-    if (field && !field->is_injected)
-        return set_field(thread, query->member, field,
-                         query->kind == REF_PUT_FIELD || query->kind == REF_PUT_STATIC);
-    if (!query->is_speculative)
-        throw_new(thread, KNOWN_NoSuchFieldError, "%s", query->name->text);
-    return false;
+    field = resolve_field(thread, query->caller, query->class, query->name, query->descriptor,
+                          field && (field->access & ACC_STATIC) ? USE_GET_STATIC : USE_GET_FIELD);
+    return field && set_field(thread, query->member, field, query->kind == REF_PUT_FIELD || query->kind == REF_PUT_STATIC);
 }
 
 /* resolve(MemberName member, Class caller, int lookupModes, boolean speculative) */
@@ -220,9 +212,11 @@ static Value resolve(Thread *thread, Value *args) {
         .is_speculative = args[3].i,
     };
     bool is_resolved = (query.class->kind != CLASS_INSTANCE || class_link(thread, query.class)) &&
-                       (is_field ? resolve_field : resolve_method)(thread, &query);
+                       (is_field ? answer_field : answer_method)(thread, &query);
     symbol_release(query.name);
     symbol_release(query.descriptor);
+    if (query.is_speculative && exception_is(thread, KNOWN_LinkageError))
+        exception_catch(thread);
     return is_resolved ? args[0] : NO_VALUE;
 }
 

@@ -20,7 +20,7 @@ static Value desired_assertion_status(Thread *thread, Value *args) {
     const Class *class = MIRROR_CLASS(args[0].ref);
     if (class->kind != CLASS_INSTANCE)
         return int_value(false);
-    bool enabled = class->origin == ORIGIN_BOOT ? spec->system_assertions : spec->user_assertions;
+    bool enabled = class_loader(thread, class) ? spec->user_assertions : spec->system_assertions;
     if (spec->assertion_rule_count == 0)
         return int_value(enabled);
 

@@ -83,9 +83,7 @@ static Value set_signers(Thread *thread, Value *args) {
 }
 
 static Value get_protection_domain(Thread *thread, Value *args) {
-    const Class *class = receiver(args);
-    while (class->kind == CLASS_ARRAY)
-        class = class->component;
+    const Class *class = class_element(receiver(args));
     const Object *mirror = class_state(thread, class)->mirror;
     return reference_value(mirror ? FIELD(Object *, mirror, Class_vm_protection_domain) : NULL);
 }

@@ -46,7 +46,7 @@ static Value same_bits(Thread *thread UNUSED, Value *args) {
 }
 
 /* clang-format off */
-BUILTINS(object, "java/lang/Object",
+BUILTINS(lang_object, "java/lang/Object",
     {"getClass", NULL, get_class},
     {"hashCode", NULL, hash_code},
     {"clone", NULL, clone_object},

@@ -131,7 +131,7 @@ PRIMITIVES(X)
 #undef X
 
 #define X(Name, TYPE) {"get" #Name, NULL, get_##Name}, {"set" #Name, NULL, set_##Name},
-BUILTINS(array, "java/lang/reflect/Array",
+BUILTINS(reflect_array, "java/lang/reflect/Array",
     PRIMITIVES(X)
     {"getLength", NULL, get_length},
     {"get", NULL, get_boxed},
