@@ -148,8 +148,8 @@ typedef struct Query {
 
 static Method *find_method(Thread *thread, const Query *query) {
     static const LinkUse uses[KIND_MASK + 1] = {
-        [REF_INVOKE_VIRTUAL] = USE_INVOKE_VIRTUAL, [REF_INVOKE_STATIC] = USE_INVOKE_STATIC,
-        [REF_INVOKE_SPECIAL] = USE_INVOKE_SPECIAL, [REF_NEW_INVOKE_SPECIAL] = USE_INVOKE_SPECIAL,
+        [REF_INVOKE_VIRTUAL] = USE_INVOKE_VIRTUAL,     [REF_INVOKE_STATIC] = USE_INVOKE_STATIC,
+        [REF_INVOKE_SPECIAL] = USE_INVOKE_SPECIAL,     [REF_NEW_INVOKE_SPECIAL] = USE_INVOKE_SPECIAL,
         [REF_INVOKE_INTERFACE] = USE_INVOKE_INTERFACE,
     };
     if (query->class == vm.known.classes[KNOWN_MethodHandle]) {
@@ -161,7 +161,8 @@ static Method *find_method(Thread *thread, const Query *query) {
     if (query->name == vm.known.clinit ||
         (query->is_speculative && !lookup_method(query->class, query->name, query->descriptor)))
         return NULL;
-    Method *method = resolve_method(thread, query->caller, query->class, query->name, query->descriptor, uses[query->kind]);
+    Method *method = resolve_method(thread, query->caller, query->class, query->name, query->descriptor,
+                                    uses[query->kind]);
     if (!method || is_signature_polymorphic(method))
         return NULL;
     if (query->kind != REF_INVOKE_SPECIAL)
@@ -177,8 +178,9 @@ static Method *find_method(Thread *thread, const Query *query) {
 
 static bool answer_method(Thread *thread, const Query *query) {
     Method *method = find_method(thread, query);
-    return method && member_name_set_method(thread, query->member, method, query->class,
-                                            query->kind == REF_INVOKE_VIRTUAL || query->kind == REF_INVOKE_INTERFACE);
+    return method &&
+           member_name_set_method(thread, query->member, method, query->class,
+                                  query->kind == REF_INVOKE_VIRTUAL || query->kind == REF_INVOKE_INTERFACE);
 }
 
 /* The library itself checks that the field is static or not as it should be, and not final for a setter. */
@@ -186,7 +188,8 @@ static bool answer_field(Thread *thread, const Query *query) {
     Field *field = lookup_field(query->class, query->name, query->descriptor);
     field = resolve_field(thread, query->caller, query->class, query->name, query->descriptor,
                           field && (field->access & ACC_STATIC) ? USE_GET_STATIC : USE_GET_FIELD);
-    return field && set_field(thread, query->member, field, query->kind == REF_PUT_FIELD || query->kind == REF_PUT_STATIC);
+    return field && set_field(thread, query->member, field,
+                              query->kind == REF_PUT_FIELD || query->kind == REF_PUT_STATIC);
 }
 
 /* resolve(MemberName member, Class caller, int lookupModes, boolean speculative) */
