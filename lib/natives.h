@@ -15,6 +15,9 @@ void natives_create(Task *task);
  * them with the task's other roots. */
 void natives_copy(Task *task, const Task *image);
 
+/* The charset of the task's file names and messages: its sun.jnu.encoding. Until this is called, UTF-8. */
+void natives_set_encoding(Task *task, const char *name);
+
 /* Kills the task's child processes. Any thread may call it, once the task is marked as killed. */
 void natives_kill_children(Task *task);
 

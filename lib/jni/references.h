@@ -1,7 +1,7 @@
 /* Crossing between native code and the VM, for JNI's functions and the JVM_* ones.
  *
- * A reference to a java.lang.Class is always a token for the shared Class, never a handle. So a jclass that a
- * native library keeps in a C global is good in every task, and means the caller's own mirror.
+ * A reference to one of the boot loader's classes is a token for the shared Class, never a handle. So a jclass
+ * that the JDK's libraries keep in a C global is good in every task, and means the caller's own mirror.
  * A jmethodID is a Method, and a jfieldID a Field. */
 #pragma once
 
@@ -15,8 +15,10 @@ JNIEnv *jni_env(Thread *thread);
  * from another task; for any other reference it is a leaf. */
 Object *jni_object(Thread *thread, jobject reference);
 
-/* Leaves. Each maps NULL to NULL. */
+/* The class that a reference to a mirror names. The calling task defines it first, if it has not yet. */
 Class *jni_class(jclass reference);
+
+/* Leaves. Each maps NULL to NULL. A token does not keep its class loaded. */
 jobject jni_local(Thread *thread, void *object);
 jclass jni_class_token(Class *class);
 

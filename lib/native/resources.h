@@ -1,0 +1,38 @@
+/* The memory outside its heap that a task has been given, by address, so that its end can free it all.
+ *
+ * All of it is counted. Memory that the program asks for is bounded too. Thread-safe, in any thread state. */
+#pragma once
+
+#include "vm/base.h"
+
+typedef enum ResourceKind {
+    RESOURCE_MEMORY,     /* from malloc; counts against the task's limit */
+    RESOURCE_ARRAY_COPY, /* from malloc; bounded by the heap that it copies */
+    RESOURCE_MAPPING,    /* of a file */
+    RESOURCE_DIRECTORY,  /* a DIR */
+    RESOURCE_KIND_COUNT,
+} ResourceKind;
+
+typedef struct Resources {
+    struct Resource *entries;
+    uint32_t count, capacity;
+    _Atomic size_t bytes[RESOURCE_KIND_COUNT];
+} Resources;
+
+/* False if that would take the task past its limit, or there is no memory for the record. */
+bool resources_add(Task *task, ResourceKind kind, void *address, size_t bytes);
+
+/* Forgets an address, which need not be known. The caller frees it afterwards. */
+void resources_remove(Task *task, void *address);
+
+/* malloc, realloc and free, charged to the task. At its limit they fail as C's do. */
+void *resources_allocate(Task *task, size_t bytes);
+void *resources_resize(Task *task, void *memory, size_t bytes);
+void resources_free(Task *task, void *memory);
+
+/* For a thread in THREAD_JAVA whose allocation has just failed for the `attempt`th time, from 0. Lets the
+ * cleaners of dead objects free what they can, and tells whether to try again. Reaches a safepoint. */
+bool resources_reclaim(Thread *thread, unsigned attempt);
+
+/* With `frees` false, only drops the records. */
+void resources_release(Resources *resources, bool frees);

@@ -1,0 +1,86 @@
+#include "lib/natives.h"
+
+#include "lib/jni/downcall.h"
+#include "lib/jni/functions.h"
+#include "lib/jni/globals.h"
+#include "lib/jni/java_vm.h"
+#include "lib/native/children.h"
+#include "lib/native/state.h"
+
+#include <stdio.h>
+#include <time.h>
+
+static void visit_roots(Task *task, RootVisitor *visitor, bool weak) {
+    TaskNatives *natives = task->natives;
+    globals_visit(weak ? &natives->weak_globals : &natives->globals, visitor);
+    if (!weak)
+        visitor->visit(visitor, &natives->encoding_string);
+}
+
+const char *natives_start(void) {
+    vm.natives = memory_allocate(sizeof(VmNatives));
+    jni_fill_functions(&vm.natives->functions);
+    vm.hooks.call_jni = downcall_method;
+    vm.hooks.visit_native_roots = visit_roots;
+    return libraries_start();
+}
+
+void natives_create(Task *task) {
+    TaskNatives *natives = memory_allocate(sizeof *natives);
+    task->natives = natives;
+    pthread_mutex_init(&natives->lock, NULL);
+    natives->java_vm = java_vm_create(task);
+    natives_set_encoding(task, "UTF-8");
+
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    natives->start_millis = now.tv_sec * 1000 + now.tv_nsec / 1000000;
+    natives->start_nanos = clock_nanos();
+}
+
+void natives_copy(Task *task, const Task *image) {
+    /* The image's heap would hold their addresses, and all copies would then share them. */
+    CHECK(!image->natives->libraries && image->natives->resources.count == 0);
+    natives_create(task);
+    natives_set_encoding(task, image->natives->encoding);
+    globals_copy(&task->natives->globals, &image->natives->globals);
+    globals_copy(&task->natives->weak_globals, &image->natives->weak_globals);
+}
+
+void natives_set_encoding(Task *task, const char *name) {
+    snprintf(task->natives->encoding, sizeof task->natives->encoding, "%s", name);
+    task->natives->encoding_string = NULL;
+}
+
+void natives_kill_children(Task *task) {
+    children_kill(task);
+}
+
+void natives_release(Task *task) {
+    TaskNatives *natives = task->natives;
+    if (!natives)
+        return;
+    java_vm_disconnect(natives->java_vm);
+    children_release(task);
+    /* A thread that a library started, and that still runs, may use the JavaVM and the task's buffers. */
+    bool is_quiet = libraries_release(natives->libraries);
+    if (is_quiet)
+        free(natives->java_vm);
+    resources_release(&natives->resources, is_quiet);
+    bindings_release(&natives->bindings);
+    globals_release(&natives->globals);
+    globals_release(&natives->weak_globals);
+    pthread_mutex_destroy(&natives->lock);
+    free(natives);
+    task->natives = NULL;
+}
+
+void natives_detach_thread(Thread *thread) {
+    JniThread *jni = thread->jni;
+    if (!jni)
+        return;
+    vector_free(&jni->unused);
+    vector_free(&jni->frames);
+    free(jni);
+    thread->jni = NULL;
+}
