@@ -63,7 +63,7 @@ void natives_release(Task *task) {
     java_vm_disconnect(natives->java_vm);
     children_release(task);
     /* A thread that a library started, and that still runs, may use the JavaVM and the task's buffers. */
-    bool is_quiet = libraries_release(natives->libraries);
+    bool is_quiet = private_libraries_release(natives->libraries);
     if (is_quiet)
         free(natives->java_vm);
     resources_release(&natives->resources, is_quiet);

@@ -113,7 +113,7 @@ static void *get_elements(JNIEnv *env, jarray reference, jboolean *is_copy) {
         return NULL;
     size_t size = size_of(array);
     uint8_t *elements = malloc(2 * size + 1);
-    if (!elements || !resources_add(thread->task, RESOURCE_ARRAY_COPY, elements, 2 * size)) {
+    if (!elements || !resources_add(thread->task, RESOURCE_WORKSPACE, elements, 2 * size)) {
         free(elements);
         throw_out_of_memory(thread, "no native memory for a copy of an array");
         return NULL;

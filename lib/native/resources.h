@@ -7,7 +7,7 @@
 
 typedef enum ResourceKind {
     RESOURCE_MEMORY,     /* from malloc; counts against the task's limit */
-    RESOURCE_ARRAY_COPY, /* from malloc; bounded by the heap that it copies */
+    RESOURCE_WORKSPACE, /* from malloc; bounded by something else, such as the array that it copies */
     RESOURCE_MAPPING,    /* of a file */
     RESOURCE_DIRECTORY,  /* a DIR */
     RESOURCE_KIND_COUNT,

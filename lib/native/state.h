@@ -4,6 +4,7 @@
 #include "lib/jni/binding.h"
 #include "lib/jni/references.h"
 #include "lib/native/libraries.h"
+#include "lib/native/private_libraries.h"
 #include "lib/native/resources.h"
 #include "vm/task.h"
 #include "vm/vm.h"
@@ -17,6 +18,7 @@ typedef struct VmNatives {
     _Atomic bool has_encoding; /* libjava has been told where to find each task's charset */
     _Atomic uint64_t next_method_id;
     _Atomic uint32_t next_copy_number;
+    _Atomic(struct TaskJavaVm *) created; /* the one that JNI_CreateJavaVM made */
 } VmNatives;
 
 /* Global references of one strength. A reference is an index, so it stays good in a copy of the task. The
@@ -33,6 +35,7 @@ typedef struct TaskJavaVm {
     const struct JNIInvokeInterface_ *functions;
     pthread_mutex_t lock;
     Task *task; /* NULL once the task has ended */
+    jint (*destroy)(struct TaskJavaVm *self); /* set by JNI_CreateJavaVM */
 } TaskJavaVm;
 
 typedef struct TaskNatives {
@@ -42,7 +45,9 @@ typedef struct TaskNatives {
     PrivateLibraries *libraries; /* NULL until the first is loaded */
     Resources resources;
     VECTOR(pid_t) children; /* started and not yet reaped */
+    bool kills_children;
     TaskJavaVm *java_vm;
+    bool prefers_ipv4; /* java.net.preferIPv4Stack, as it was when the task loaded libnet */
 
     char encoding[64];
     Object *encoding_string; /* made on demand */

@@ -1,0 +1,170 @@
+#include "lib/native/private_imports.h"
+
+#include "lib/native/imports.h"
+#include "lib/native/process_view.h"
+#include "lib/native/state.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+
+static _Thread_local PrivateLibraries *adopter;
+
+PrivateLibraries *private_imports_adopter(void) {
+    return adopter;
+}
+
+void private_imports_adopt_thread(PrivateLibraries *libraries) {
+    adopter = libraries;
+}
+
+static PrivateLibraries *current_libraries(void) {
+    Thread *thread = thread_current();
+    return adopter ? adopter : thread ? thread->task->natives->libraries : NULL;
+}
+
+/* The calling task's library that has this handle or holds this address. */
+static PrivateLibrary *library_at(const void *pointer) {
+    PrivateLibraries *libraries = current_libraries();
+    PrivateLibrary *found = NULL;
+    if (!libraries)
+        return NULL;
+    pthread_mutex_lock(&libraries->lock);
+    vector_each(item, &libraries->loaded) {
+        if ((*item)->handle == pointer || range_contains((*item)->range, pointer))
+            found = *item;
+    }
+    pthread_mutex_unlock(&libraries->lock);
+    return found;
+}
+
+/* Libraries look for their data and their plug-ins beside their own file. */
+static int own_dladdr(const void *address, Dl_info *info) {
+    int found = dladdr(address, info);
+    PrivateLibrary *library = found ? library_at(address) : NULL;
+    if (library)
+        info->dli_fname = library->path;
+    return found;
+}
+
+static void *own_dlopen(const char *name, int flags) {
+    PrivateLibraries *libraries = current_libraries();
+    if (!name || !libraries)
+        return dlopen(name, flags);
+    char path[PATH_MAX];
+    bool is_path = strchr(name, '/');
+    PrivateLibrary *library = private_libraries_find(libraries, is_path && realpath(name, path) ? path : name);
+    if (library && library->handle) {
+        library->is_needed = true;
+        return library->handle;
+    }
+    /* The caller's run path would have led the dynamic linker to the directory of the original. */
+    PrivateLibrary *caller = is_path ? NULL : library_at(__builtin_return_address(0));
+    void *handle = NULL;
+    if (caller) {
+        snprintf(path, sizeof path, "%.*s%s", (int)(basename(caller->path) - caller->path), caller->path, name);
+        handle = dlopen(path, flags);
+    }
+    return handle ? handle : dlopen(name, flags);
+}
+
+static int own_dlclose(void *handle) {
+    return library_at(handle) ? 0 : dlclose(handle);
+}
+
+typedef struct ThreadStart {
+    void *(*function)(void *);
+    void *argument;
+    PrivateLibraries *libraries;
+} ThreadStart;
+
+static void note_thread_end(void *libraries) {
+    adopter = NULL;
+    ((PrivateLibraries *)libraries)->threads--;
+}
+
+/* Destructors of thread-specific data run later still, so a thread of a library that has keys stays counted. */
+static void *run_thread(void *data) {
+    ThreadStart start = *(ThreadStart *)data;
+    free(data);
+    adopter = start.libraries;
+    void *volatile result;
+    pthread_cleanup_push(note_thread_end, start.libraries);
+    result = start.function(start.argument);
+    pthread_cleanup_pop(start.libraries->keys.count == 0);
+    return result;
+}
+
+static int own_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*function)(void *),
+                              void *argument) {
+    PrivateLibraries *libraries = current_libraries();
+    if (!libraries)
+        return pthread_create(thread, attributes, function, argument);
+    ThreadStart *start = memory_allocate(sizeof *start);
+    *start = (ThreadStart){function, argument, libraries};
+    libraries->threads++;
+    int error = pthread_create(thread, attributes, run_thread, start);
+    if (error) {
+        libraries->threads--;
+        free(start);
+    }
+    return error;
+}
+
+static int own_pthread_key_create(pthread_key_t *key, void (*destructor)(void *)) {
+    PrivateLibraries *libraries = current_libraries();
+    int error = pthread_key_create(key, destructor);
+    if (!error && libraries) {
+        pthread_mutex_lock(&libraries->lock);
+        vector_push(&libraries->keys, *key);
+        pthread_mutex_unlock(&libraries->lock);
+    }
+    return error;
+}
+
+static int own_pthread_key_delete(pthread_key_t key) {
+    PrivateLibraries *libraries = current_libraries();
+    if (libraries) {
+        pthread_mutex_lock(&libraries->lock);
+        uint32_t kept = 0;
+        vector_each(item, &libraries->keys) if (*item != key) libraries->keys.items[kept++] = *item;
+        libraries->keys.count = kept;
+        pthread_mutex_unlock(&libraries->lock);
+    }
+    return pthread_key_delete(key);
+}
+
+/* Some libraries take over memory from Unsafe, which the task's end must then not free again. */
+static void forget_block(void *memory) {
+    Thread *thread = memory ? thread_current() : NULL;
+    if (thread && thread->task->natives->resources.bytes[RESOURCE_MEMORY] > 0)
+        resources_remove(thread->task, memory);
+}
+
+static void own_free(void *memory) {
+    forget_block(memory);
+    free(memory);
+}
+
+static void *own_realloc(void *memory, size_t size) {
+    forget_block(memory);
+    return realloc(memory, size);
+}
+
+static const Import imports[] = {
+    {"dladdr", own_dladdr},
+    {"dlopen", own_dlopen},
+    {"dlclose", own_dlclose},
+    {"pthread_create", own_pthread_create},
+    {"pthread_key_create", own_pthread_key_create},
+    {"pthread_key_delete", own_pthread_key_delete},
+    {"free", own_free},
+    {"realloc", own_realloc},
+};
+
+void *private_imports_replacement(const char *name) {
+    void *replacement = imports_choose(imports, COUNT_OF(imports), name);
+    return replacement ? replacement : process_view_common_replacement(name);
+}

@@ -1,0 +1,13 @@
+/* The C library's functions that a task's copy of a library calls in changed form: those that would show it
+ * that it is a copy, and those whose effects would outlast its unloading. */
+#pragma once
+
+#include "lib/native/private_libraries.h"
+
+/* An ImportChooser. */
+void *private_imports_replacement(const char *name);
+
+/* The libraries that the calling thread works for though it need not be a Java thread: those that started it,
+ * or that it is unloading. NULL if none. */
+PrivateLibraries *private_imports_adopter(void);
+void private_imports_adopt_thread(PrivateLibraries *libraries);

@@ -1,0 +1,44 @@
+/* A task's own copies of native libraries.
+ *
+ * A library keeps references, descriptors and locks in its C globals, so tasks cannot share one. Each loads a
+ * copy from a memory file, with copies of the libraries that it needs in turn; only the C and C++ runtimes and
+ * what the process has already loaded are shared. A copy's soname is made unique, and the copies that need it
+ * are edited to ask for that name, so the dynamic linker never joins two tasks' libraries.
+ *
+ * These functions block, so a Java thread calls them in THREAD_NATIVE. The class library lets only one thread
+ * of a task load or unload at a time. */
+#pragma once
+
+#include "lib/native/libraries.h"
+#include "vm/vector.h"
+
+#include <pthread.h>
+
+typedef struct PrivateLibrary {
+    char *path;
+    char *soname, *alias; /* as in the file and as in the copy; NULL if it has none */
+    void *handle;         /* NULL while it is being loaded */
+    AddressRange range;
+    bool is_needed; /* by another of the task's libraries */
+} PrivateLibrary;
+
+typedef struct PrivateLibraries {
+    pthread_mutex_t lock; /* guards the vectors */
+    VECTOR(PrivateLibrary *) loaded;
+    VECTOR(pthread_key_t) keys;
+    /* Threads that the libraries have started and that still run; for ever above 0 if they cannot be counted. */
+    _Atomic uint32_t threads;
+    struct TaskJavaVm *java_vm;
+} PrivateLibraries;
+
+/* Returns the dynamic linker's handle, or NULL and a message for the caller to free. */
+void *private_libraries_open(Task *task, const char *path, char **error);
+
+/* Unbinds the library's native methods, and unloads it if nothing else uses it. */
+void private_libraries_close(Task *task, void *handle);
+
+/* Unloads all and returns true, unless one of their threads still runs: then they all stay. Accepts NULL. */
+bool private_libraries_release(PrivateLibraries *libraries);
+
+/* By real path or by soname. NULL if the task has no such library. */
+PrivateLibrary *private_libraries_find(PrivateLibraries *libraries, const char *name);
