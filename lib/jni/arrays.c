@@ -91,7 +91,8 @@ static Array *checked_region(Thread *thread, jarray reference, jsize start, jsiz
     return NULL;
 }
 
-static void get_region(JNIEnv *env, jarray reference, jsize start, jsize count, void *buffer, unsigned shift) {
+static void get_region(JNIEnv *env, jarray reference, jsize start, jsize count, void *buffer,
+                       unsigned shift) {
     JNI_ENTRY_TO_JAVA(env);
     Array *array = checked_region(thread, reference, start, count);
     if (array && count > 0)
@@ -137,8 +138,8 @@ static size_t find_changed(const uint8_t *now, const uint8_t *before, size_t off
 
 /* Stores those elements of one run that differ between `now` and `before`. */
 static void merge(uint8_t *target, const uint8_t *now, const uint8_t *before, size_t size, unsigned shift) {
-#define MERGE_AS(Type)                                       \
-    for (size_t i = 0; i < size / sizeof(Type); i++)         \
+#define MERGE_AS(Type)                                           \
+    for (size_t i = 0; i < size / sizeof(Type); i++)             \
         if (((const Type *)now)[i] != ((const Type *)before)[i]) \
     ((Type *)target)[i] = ((const Type *)now)[i]
 
@@ -189,21 +190,22 @@ static void release_critical(JNIEnv *env, jarray reference, void *elements, jint
     release_elements(env, reference, elements, mode == JNI_COMMIT ? JNI_COMMIT : 0);
 }
 
-#define X(Name, Type, type, member)                                                                     \
-    static jarray new_##Type##_array(JNIEnv *env, jsize length) {                                       \
-        return new_primitive_array(env, type, length);                                                  \
-    }                                                                                                   \
+#define X(Name, Type, type, member)                                                                      \
+    static jarray new_##Type##_array(JNIEnv *env, jsize length) {                                        \
+        return new_primitive_array(env, type, length);                                                   \
+    }                                                                                                    \
     static void get_##Type##_region(JNIEnv *env, jarray array, jsize start, jsize count, Type *buffer) { \
-        get_region(env, array, start, count, buffer, type_shift(type));                                 \
-    }                                                                                                   \
-    static void set_##Type##_region(JNIEnv *env, jarray array, jsize start, jsize count, const Type *buffer) { \
-        set_region(env, array, start, count, buffer, type_shift(type));                                 \
-    }                                                                                                   \
-    static Type *get_##Type##_elements(JNIEnv *env, jarray array, jboolean *is_copy) {                  \
-        return get_elements(env, array, is_copy);                                                       \
-    }                                                                                                   \
-    static void release_##Type##_elements(JNIEnv *env, jarray array, Type *elements, jint mode) {       \
-        release_elements(env, array, elements, mode);                                                   \
+        get_region(env, array, start, count, buffer, type_shift(type));                                  \
+    }                                                                                                    \
+    static void set_##Type##_region(JNIEnv *env, jarray array, jsize start, jsize count,                 \
+                                    const Type *buffer) {                                                \
+        set_region(env, array, start, count, buffer, type_shift(type));                                  \
+    }                                                                                                    \
+    static Type *get_##Type##_elements(JNIEnv *env, jarray array, jboolean *is_copy) {                   \
+        return get_elements(env, array, is_copy);                                                        \
+    }                                                                                                    \
+    static void release_##Type##_elements(JNIEnv *env, jarray array, Type *elements, jint mode) {        \
+        release_elements(env, array, elements, mode);                                                    \
     }
 JNI_PRIMITIVES(X)
 #undef X

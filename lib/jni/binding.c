@@ -153,9 +153,9 @@ static void *find_in_loader(Thread *thread, const Class *class, const char *name
     Object *string = string_new(thread, name);
     if (!string)
         return NULL;
-    Value address =
-        call_by_name(thread, "java/lang/ClassLoader", "findNative", "(Ljava/lang/ClassLoader;Ljava/lang/String;)J",
-                     ARGS({.ref = class_loader(thread, class)}, {.ref = string}));
+    Value address = call_by_name(thread, "java/lang/ClassLoader", "findNative",
+                                 "(Ljava/lang/ClassLoader;Ljava/lang/String;)J",
+                                 ARGS({.ref = class_loader(thread, class)}, {.ref = string}));
     return thread->exception ? NULL : (void *)address.bits;
 }
 

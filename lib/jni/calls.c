@@ -45,7 +45,8 @@ static Value next_argument(Arguments *arguments, BasicType type) {
 }
 
 /* Fills `slots` for `method`. Resolving one reference may move the others, so all go through handles. */
-static bool gather(Thread *thread, const Method *method, jobject receiver, Arguments arguments, Value *slots) {
+static bool gather(Thread *thread, const Method *method, jobject receiver, Arguments arguments,
+                   Value *slots) {
     HANDLE_SCOPE(thread);
     uint8_t references[MAX_ARGUMENT_SLOTS];
     unsigned slot = 0, reference_count = 0;
@@ -82,7 +83,8 @@ static Method *select_target(Thread *thread, Method *method, Dispatch dispatch, 
     return NULL;
 }
 
-static Value invoke(Thread *thread, Dispatch dispatch, jobject receiver, Method *method, Arguments arguments) {
+static Value invoke(Thread *thread, Dispatch dispatch, jobject receiver, Method *method,
+                    Arguments arguments) {
     bool is_static = method->access & ACC_STATIC;
     if (is_static && !class_is_initialized(thread, method->holder)) {
         Class *holder = jni_class(jni_class_token(method->holder));
@@ -151,25 +153,25 @@ static jobject new_object_variadic(JNIEnv *env, jclass class, jmethodID id, ...)
 }
 
 /* The three forms of one function. What follows `member` is the parameters between `target` and `id`. */
-#define CALL_FORMS(Function, dispatch, Type, member, ...)                                            \
+#define CALL_FORMS(Function, dispatch, Type, member, ...)                                                 \
     static Type Function##A(JNIEnv *env, jobject target, __VA_ARGS__ jmethodID id, const jvalue *array) { \
-        return (Type)call(env, dispatch, target, id, (Arguments){.array = array}).member;            \
-    }                                                                                                \
-    static Type Function##V(JNIEnv *env, jobject target, __VA_ARGS__ jmethodID id, va_list list) {   \
-        return (Type)call_with_list(env, dispatch, target, id, list).member;                         \
-    }                                                                                                \
-    static Type Function(JNIEnv *env, jobject target, __VA_ARGS__ jmethodID id, ...) {               \
-        va_list list;                                                                                \
-        va_start(list, id);                                                                          \
-        Value result = call(env, dispatch, target, id, (Arguments){.list = &list});                  \
-        va_end(list);                                                                                \
-        return (Type)result.member;                                                                  \
+        return (Type)call(env, dispatch, target, id, (Arguments){.array = array}).member;                 \
+    }                                                                                                     \
+    static Type Function##V(JNIEnv *env, jobject target, __VA_ARGS__ jmethodID id, va_list list) {        \
+        return (Type)call_with_list(env, dispatch, target, id, list).member;                              \
+    }                                                                                                     \
+    static Type Function(JNIEnv *env, jobject target, __VA_ARGS__ jmethodID id, ...) {                    \
+        va_list list;                                                                                     \
+        va_start(list, id);                                                                               \
+        Value result = call(env, dispatch, target, id, (Arguments){.list = &list});                       \
+        va_end(list);                                                                                     \
+        return (Type)result.member;                                                                       \
     }
 
 #define RESULT_TYPES(X) JNI_PRIMITIVES(X) X(Object, jobject, TYPE_REFERENCE, bits) X(Void, void, TYPE_VOID, i)
 
-#define X(Name, Type, type, member)                                                          \
-    CALL_FORMS(Call##Name##Method, DISPATCH_VIRTUAL, Type, member, )                         \
+#define X(Name, Type, type, member)                                                               \
+    CALL_FORMS(Call##Name##Method, DISPATCH_VIRTUAL, Type, member, )                              \
     CALL_FORMS(CallNonvirtual##Name##Method, DISPATCH_EXACT, Type, member, jclass class UNUSED, ) \
     CALL_FORMS(CallStatic##Name##Method, DISPATCH_STATIC, Type, member, )
 RESULT_TYPES(X)

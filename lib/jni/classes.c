@@ -165,7 +165,8 @@ static jfieldID from_reflected_field(JNIEnv *env, jobject reference) {
     return field && class_initialize(thread, field->holder) ? (jfieldID)field : NULL;
 }
 
-static jobject to_reflected_method(JNIEnv *env, jclass class UNUSED, jmethodID id, jboolean is_static UNUSED) {
+static jobject to_reflected_method(JNIEnv *env, jclass class UNUSED, jmethodID id,
+                                   jboolean is_static UNUSED) {
     JNI_ENTRY_TO_JAVA(env);
     return jni_local(thread, reflect_method(thread, (Method *)id));
 }

@@ -74,8 +74,8 @@ typedef struct ResultRegisters {
     double floating;
 } ResultRegisters;
 
-typedef ResultRegisters (*RegisterFunction)(uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, double,
-                                            double, double, double, double, double, double, double);
+typedef ResultRegisters (*RegisterFunction)(uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t,
+                                            double, double, double, double, double, double, double, double);
 
 /* Integers and floats take their registers in order and apart, so one prototype fits all such functions. */
 static Value call_in_registers(Thread *thread, const Method *method, void *function, jobject target,
@@ -93,8 +93,8 @@ static Value call_in_registers(Thread *thread, const Method *method, void *funct
         args += type_slots(type);
     }
     thread_leave_java(thread, THREAD_NATIVE);
-    ResultRegisters result = ((RegisterFunction)function)(i[0], i[1], i[2], i[3], i[4], i[5], f[0], f[1], f[2],
-                                                          f[3], f[4], f[5], f[6], f[7]);
+    ResultRegisters result = ((RegisterFunction)function)(i[0], i[1], i[2], i[3], i[4], i[5], f[0], f[1],
+                                                          f[2], f[3], f[4], f[5], f[6], f[7]);
     thread_enter_java(thread);
     return is_floating(method->result) ? (Value){.d = result.floating} : (Value){.bits = result.integer};
 }

@@ -44,7 +44,7 @@ void jni_restore_exception(ExceptionAside *aside);
 
 /* JNI_ENTRY for a function that may run Java code. The specification forbids calling one while an exception
  * is pending, but libraries do. It is pending again afterwards, unless there is a newer one. */
-#define JNI_ENTRY_TO_JAVA(env)                              \
-    JNI_ENTRY(env);                                         \
-    __attribute__((cleanup(jni_restore_exception), unused)) \
-    ExceptionAside exception_aside = jni_set_exception_aside(thread)
+#define JNI_ENTRY_TO_JAVA(env)                                                               \
+    JNI_ENTRY(env);                                                                          \
+    __attribute__((cleanup(jni_restore_exception), unused)) ExceptionAside exception_aside = \
+        jni_set_exception_aside(thread)

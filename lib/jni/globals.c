@@ -41,12 +41,14 @@ void globals_copy(GlobalTable *table, const GlobalTable *original) {
     table->count = table->capacity = original->count;
     table->slots = memory_allocate(table->count * sizeof(Object *));
     memcpy(table->slots, original->slots, table->count * sizeof(Object *));
-    vector_each(index, &original->unused) vector_push(&table->unused, *index);
+    vector_each(index, &original->unused)
+        vector_push(&table->unused, *index);
 }
 
 void globals_release(GlobalTable *table) {
     free(table->slots);
-    vector_each(slots, &table->outgrown) free(*slots);
+    vector_each(slots, &table->outgrown)
+        free(*slots);
     vector_free(&table->outgrown);
     vector_free(&table->unused);
 }

@@ -18,9 +18,7 @@ static jint get_env(JavaVM *self, void **env, jint version) {
 /* Held, or NULL if it has ended. */
 static Task *hold_task(TaskJavaVm *java_vm) {
     pthread_mutex_lock(&java_vm->lock);
-    Task *task = java_vm->task;
-    if (task)
-        task_hold(task);
+    Task *task = java_vm->task && task_hold(java_vm->task) ? java_vm->task : NULL;
     pthread_mutex_unlock(&java_vm->lock);
     return task;
 }

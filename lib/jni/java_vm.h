@@ -1,4 +1,5 @@
-/* The JavaVM of a task. Each task has its own, so a thread that a library attaches joins that library's task. */
+/* The JavaVM of a task. Each task has its own, so a thread that a library attaches joins that library's task.
+ */
 #pragma once
 
 #include "lib/native/state.h"

@@ -125,7 +125,7 @@ Class *jni_non_null_class(Thread *thread, jclass reference) {
 }
 
 jclass jni_class_token(Class *class) {
-    return class ? (jclass)((uintptr_t)class | TOKEN) : NULL;
+    return class ? (jclass)((uintptr_t) class | TOKEN) : NULL;
 }
 
 /* The token for `object`, or NULL if it needs a slot. */
@@ -174,10 +174,12 @@ static jobject new_lasting(JNIEnv *env, jobject reference, ReferenceKind kind) {
     Object *object = has_token ? NULL : jni_object(thread, reference);
     jobject token = has_token ? reference : object ? token_for(object) : NULL;
     if (token)
-        return (jobject)((uintptr_t)token_class(token) | TOKEN | (kind == GLOBAL ? TOKEN_GLOBAL : TOKEN_WEAK));
+        return (jobject)((uintptr_t)token_class(token) | TOKEN |
+                         (kind == GLOBAL ? TOKEN_GLOBAL : TOKEN_WEAK));
     if (!object)
         return NULL;
-    return (jobject)((uintptr_t)globals_add(thread->task, table_for(thread, kind), object) << TAG_BITS | kind);
+    return (jobject)((uintptr_t)globals_add(thread->task, table_for(thread, kind), object) << TAG_BITS |
+                     kind);
 }
 
 static jobject new_global(JNIEnv *env, jobject reference) {
@@ -207,7 +209,9 @@ static jboolean is_same_object(JNIEnv *env, jobject first, jobject second) {
 static jobjectRefType reference_type(JNIEnv *env UNUSED, jobject reference) {
     ReferenceKind kind = kind_of(reference);
     if (kind == TOKEN)
-        kind = (uintptr_t)reference & TOKEN_GLOBAL ? GLOBAL : (uintptr_t)reference & TOKEN_WEAK ? WEAK : LOCAL;
+        kind = (uintptr_t)reference & TOKEN_GLOBAL ? GLOBAL
+               : (uintptr_t)reference & TOKEN_WEAK ? WEAK
+                                                   : LOCAL;
     if (kind == LOCAL)
         return reference ? JNILocalRefType : JNIInvalidRefType;
     return kind == GLOBAL ? JNIGlobalRefType : JNIWeakGlobalRefType;

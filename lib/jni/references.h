@@ -1,8 +1,8 @@
 /* Crossing between native code and the VM, for JNI's functions and the JVM_* ones.
  *
- * A reference to one of the boot loader's classes is a token for the shared Class, never a handle. So a jclass
- * that the JDK's libraries keep in a C global is good in every task, and means the caller's own mirror.
- * A jmethodID is a Method, and a jfieldID a Field. */
+ * A reference to one of the boot loader's classes is a token for the shared Class, never a handle. So a
+ * jclass that the JDK's libraries keep in a C global is good in every task, and means the caller's own
+ * mirror. A jmethodID is a Method, and a jfieldID a Field. */
 #pragma once
 
 #include "vm/thread.h"

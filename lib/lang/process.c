@@ -171,16 +171,29 @@ static void close_pipes(const Launch *launch, bool keeps_parent_ends) {
 }
 
 static Value fork_and_exec(Thread *thread, Value *args) {
-    enum { PROGRAM = 3, ARGUMENTS, ARGUMENT_COUNT, ENVIRONMENT, ENVIRONMENT_COUNT, DIRECTORY, STREAMS, MERGE };
+    enum {
+        PROGRAM = 3,
+        ARGUMENTS,
+        ARGUMENT_COUNT,
+        ENVIRONMENT,
+        ENVIRONMENT_COUNT,
+        DIRECTORY,
+        STREAMS,
+        MERGE
+    };
     Task *task = thread->task;
-    char *argument_block = c_bytes(args[ARGUMENTS].array), *environment_block = c_bytes(args[ENVIRONMENT].array);
-    char **environment = environment_block ? split_block(environment_block, args[ENVIRONMENT_COUNT].i, 0) : NULL;
+    char *argument_block = c_bytes(args[ARGUMENTS].array),
+         *environment_block = c_bytes(args[ENVIRONMENT].array);
+    char **environment =
+        environment_block ? split_block(environment_block, args[ENVIRONMENT_COUNT].i, 0) : NULL;
     const char *search_path = process_view_getenv(task, "PATH");
     Launch launch = {.program = c_bytes(args[PROGRAM].array),
                      .directory = c_bytes(args[DIRECTORY].array),
                      .arguments = split_block(argument_block, args[ARGUMENT_COUNT].i, 2),
                      .environment = environment ? environment : task->spec->environment.items,
-                     .search_path = !search_path ? ":/bin:/usr/bin" : *search_path ? search_path : ".",
+                     .search_path = !search_path   ? ":/bin:/usr/bin"
+                                    : *search_path ? search_path
+                                                   : ".",
                      .merges_errors = args[MERGE].i,
                      .parent_ends = {-1, -1, -1}};
     launch.arguments[1] = launch.program;
@@ -198,7 +211,8 @@ static Value fork_and_exec(Thread *thread, Value *args) {
         throw_new(thread, KNOWN_IOException, "error=%d, %s", error, strerror(error));
     else if (!error)
         array_write(thread, args[STREAMS].array, 0, launch.parent_ends, sizeof launch.parent_ends);
-    void *blocks[] = {launch.program, launch.directory, launch.arguments, argument_block, environment, environment_block};
+    void *blocks[] = {launch.program, launch.directory, launch.arguments,
+                      argument_block, environment,      environment_block};
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
         free(blocks[i]);
     return (Value){.j = child};
@@ -212,7 +226,8 @@ static Value keep_exit_statuses(Thread *thread UNUSED, Value *args UNUSED) {
     return NO_VALUE;
 }
 
-BUILTINS(process, "java/lang/ProcessImpl", {"init", "()V", keep_exit_statuses}, {"forkAndExec", NULL, fork_and_exec});
+BUILTINS(process, "java/lang/ProcessImpl", {"init", "()V", keep_exit_statuses},
+         {"forkAndExec", NULL, fork_and_exec});
 
 /* (pid, reap) */
 static Value wait_for_exit(Thread *thread, Value *args) {
@@ -245,11 +260,12 @@ static Value list_processes(Thread *thread, Value *args) {
         return (Value){.j = count};
     for (int32_t i = 0; i < count; i++) {
         int64_t parent = args[PARENTS].array ? array_get(args[PARENTS].array, (uint32_t)i).j : args[0].j;
-        if (parent == getpid() && !children_contain(thread->task, (pid_t)array_get(args[PIDS].array, (uint32_t)i).j))
+        if (parent == getpid() &&
+            !children_contain(thread->task, (pid_t)array_get(args[PIDS].array, (uint32_t)i).j))
             continue;
         for (int column = PIDS; column <= START_TIMES; column++)
-            if (args[column].array &&
-                !array_set(thread, args[column].array, (uint32_t)kept, array_get(args[column].array, (uint32_t)i)))
+            if (args[column].array && !array_set(thread, args[column].array, (uint32_t)kept,
+                                                 array_get(args[column].array, (uint32_t)i)))
                 return NO_VALUE;
         kept++;
     }

@@ -49,5 +49,6 @@ static Value frequency(Thread *thread UNUSED, Value *args UNUSED) {
 
 BUILTINS(perf, "jdk/internal/perf/Perf", {"registerNatives", NULL, builtin_do_nothing},
          {"createLong", NULL, create_long}, {"createByteArray", NULL, create_byte_array},
-         {"attach", "(Ljava/lang/String;II)Ljava/nio/ByteBuffer;", attach}, {"detach", NULL, builtin_do_nothing},
-         {"highResCounter", NULL, counter}, {"highResFrequency", NULL, frequency});
+         {"attach", "(Ljava/lang/String;II)Ljava/nio/ByteBuffer;", attach},
+         {"detach", NULL, builtin_do_nothing}, {"highResCounter", NULL, counter},
+         {"highResFrequency", NULL, frequency});

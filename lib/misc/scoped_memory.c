@@ -25,7 +25,9 @@ static bool look_for_access(Method *method, uint32_t bci UNUSED, void *context) 
 }
 
 static bool contains(const ThreadIds *ids, uint32_t id) {
-    vector_each(item, ids) if (*item == id) return true;
+    vector_each(item, ids)
+        if (*item == id)
+            return true;
     return false;
 }
 

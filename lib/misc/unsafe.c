@@ -14,8 +14,9 @@
 Object *unsafe_allocate_instance(Thread *thread, Class *class) {
     bool is_mirror = class->instance_kind == INSTANCE_MIRROR;
     if (class->kind == CLASS_INSTANCE && !(class->access & (ACC_ABSTRACT | ACC_INTERFACE)) && !is_mirror)
-        return class_is_initialized(thread, class) || class_initialize(thread, class) ? object_new(thread, class)
-                                                                                      : NULL;
+        return class_is_initialized(thread, class) || class_initialize(thread, class)
+                   ? object_new(thread, class)
+                   : NULL;
     Class *exception = boot_class_initialized(thread, is_mirror ? "java/lang/IllegalAccessException"
                                                                 : "java/lang/InstantiationException");
     char *name = class->kind == CLASS_PRIMITIVE ? NULL : class_external_name(class);
@@ -120,5 +121,6 @@ BUILTINS(unsafe, "jdk/internal/misc/Unsafe", {"registerNatives", NULL, builtin_d
          {"staticFieldOffset0", NULL, static_field_offset}, {"staticFieldBase0", NULL, static_field_base},
          {"shouldBeInitialized0", NULL, should_be_initialized},
          {"ensureClassInitialized0", NULL, ensure_initialized}, {"arrayBaseOffset0", NULL, array_base_offset},
-         {"arrayIndexScale0", NULL, array_index_scale}, {"getUncompressedObject", NULL, get_uncompressed_object},
+         {"arrayIndexScale0", NULL, array_index_scale},
+         {"getUncompressedObject", NULL, get_uncompressed_object},
          {"getLoadAverage0", NULL, get_load_average});

@@ -54,7 +54,8 @@ static inline void *writable_address(Thread *thread, Value *args) {
     if (LIKELY(!is_in_spread_array(args)))
         return plain_address(thread, args);
     void *element = element_if_writable(args);
-    return element ? element : array_run_for_write(thread, (Handle){&args[BASE].ref}, element_offset(args), 1).data;
+    return element ? element
+                   : array_run_for_write(thread, (Handle){&args[BASE].ref}, element_offset(args), 1).data;
 }
 
 static inline Value get(Thread *thread, Value *args, BasicType type) {
@@ -73,14 +74,16 @@ static inline Value get(Thread *thread, Value *args, BasicType type) {
 
 /* Whether a store can be left out, which spares a shared arraylet from being copied for nothing. */
 static inline bool changes_nothing(const Value *args, BasicType type) {
-    return !element_if_writable(args) && memcmp(readable_element(args), &args[OPERAND], 1U << type_shift(type)) == 0;
+    return !element_if_writable(args) &&
+           memcmp(readable_element(args), &args[OPERAND], 1U << type_shift(type)) == 0;
 }
 
 static inline void put(Thread *thread, Value *args, BasicType type) {
     atomic_thread_fence(memory_order_release);
     if (UNLIKELY(is_in_spread_array(args))) {
         if (may_straddle(args, type)) {
-            array_write(thread, args[BASE].array, element_offset(args), &args[OPERAND], 1U << type_shift(type));
+            array_write(thread, args[BASE].array, element_offset(args), &args[OPERAND],
+                        1U << type_shift(type));
             return;
         }
         if (changes_nothing(args, type))
@@ -165,13 +168,14 @@ static Value full_fence(Thread *thread UNUSED, Value *args UNUSED) {
     return NO_VALUE;
 }
 
-#define ACCESS_METHODS(Name, type, descriptor)                                              \
-    {"get" #Name, "(Ljava/lang/Object;J)" descriptor, get_##Name},                          \
-        {"put" #Name, "(Ljava/lang/Object;J" descriptor ")V", put_##Name},                  \
+#define ACCESS_METHODS(Name, type, descriptor)                             \
+    {"get" #Name, "(Ljava/lang/Object;J)" descriptor, get_##Name},         \
+        {"put" #Name, "(Ljava/lang/Object;J" descriptor ")V", put_##Name}, \
         {"get" #Name "Volatile", NULL, get_##Name}, {"put" #Name "Volatile", NULL, put_volatile_##Name},
 
-#define ATOMIC_METHODS(Name, type, descriptor) \
-    {"compareAndExchange" #Name, NULL, exchange_##Name}, {"compareAndSet" #Name, NULL, compare_and_set_##Name},
+#define ATOMIC_METHODS(Name, type, descriptor)           \
+    {"compareAndExchange" #Name, NULL, exchange_##Name}, \
+        {"compareAndSet" #Name, NULL, compare_and_set_##Name},
 
 BUILTINS(unsafe_access, "jdk/internal/misc/Unsafe", {"loadFence", NULL, ordering_fence},
          {"storeFence", NULL, ordering_fence}, {"fullFence", NULL, full_fence},

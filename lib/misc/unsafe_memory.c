@@ -30,7 +30,8 @@ static ArrayRun plain_run(Place place, size_t skip, size_t limit) {
 
 static ArrayRun run_to_read(Place place, size_t skip, size_t limit) {
     Array *array = spread_array(place);
-    return array ? array_run(array, place.offset - ARRAY_BASE_OFFSET + skip, limit) : plain_run(place, skip, limit);
+    return array ? array_run(array, place.offset - ARRAY_BASE_OFFSET + skip, limit)
+                 : plain_run(place, skip, limit);
 }
 
 /* Copies from C memory. `array_write` leaves alone an untouched arraylet that would get only zeros. */
@@ -51,7 +52,7 @@ static void read_bytes(Place from, size_t skip, void *to, size_t size) {
 }
 
 static void swap_bytes(uint8_t *bytes, size_t size, size_t element_size) {
-#define SWAP_AS(bits)                               \
+#define SWAP_AS(bits)                              \
     for (size_t i = 0; i < size / (bits / 8); i++) \
     ((uint##bits##_t *)bytes)[i] = __builtin_bswap##bits(((uint##bits##_t *)bytes)[i])
 

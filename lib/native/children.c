@@ -9,7 +9,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* A process is stopped before its children are listed, so that it can neither start nor reap one meanwhile. */
+/* A process is stopped before its children are listed, so that it can neither start nor reap one meanwhile.
+ */
 static void kill_tree(pid_t root) {
     VECTOR(pid_t) tree = {0};
     vector_push(&tree, root);
@@ -43,7 +44,9 @@ void children_add(Task *task, pid_t child) {
 }
 
 static pid_t *find(TaskNatives *natives, pid_t child) {
-    vector_each(item, &natives->children) if (*item == child) return item;
+    vector_each(item, &natives->children)
+        if (*item == child)
+            return item;
     return NULL;
 }
 
@@ -69,7 +72,8 @@ void children_kill(Task *task) {
     TaskNatives *natives = task->natives;
     pthread_mutex_lock(&natives->lock);
     natives->kills_children = true;
-    vector_each(child, &natives->children) kill_tree(*child);
+    vector_each(child, &natives->children)
+        kill_tree(*child);
     pthread_mutex_unlock(&natives->lock);
 }
 

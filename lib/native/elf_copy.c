@@ -28,7 +28,8 @@ static bool read_layout(ElfCopy *copy) {
     if (!header || memcmp(header->e_ident, ELFMAG, SELFMAG) != 0 || header->e_ident[EI_CLASS] != ELFCLASS64 ||
         header->e_machine != EM_X86_64 || !segments_of(copy))
         return false;
-    for (const Elf64_Phdr *segment = segments_of(copy); segment < segments_of(copy) + header->e_phnum; segment++) {
+    for (const Elf64_Phdr *segment = segments_of(copy); segment < segments_of(copy) + header->e_phnum;
+         segment++) {
         void *content = items_at(copy, segment->p_offset, segment->p_filesz, 1);
         if (!content)
             return false;

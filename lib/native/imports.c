@@ -17,12 +17,14 @@ static int note_segments(struct dl_phdr_info *info, size_t size UNUSED, void *da
         return 0;
     uintptr_t page_mask = ~((uintptr_t)getpagesize() - 1);
     object->mapped.start = UINTPTR_MAX;
-    for (const Elf64_Phdr *segment = info->dlpi_phdr; segment < info->dlpi_phdr + info->dlpi_phnum; segment++) {
+    for (const Elf64_Phdr *segment = info->dlpi_phdr; segment < info->dlpi_phdr + info->dlpi_phnum;
+         segment++) {
         uintptr_t start = info->dlpi_addr + segment->p_vaddr, end = start + segment->p_memsz;
         if (segment->p_type == PT_GNU_RELRO)
             object->sealed = (AddressRange){start & page_mask, end & page_mask};
         if (segment->p_type == PT_LOAD)
-            object->mapped = (AddressRange){MIN_OF(object->mapped.start, start), MAX_OF(object->mapped.end, end)};
+            object->mapped =
+                (AddressRange){MIN_OF(object->mapped.start, start), MAX_OF(object->mapped.end, end)};
     }
     return 1;
 }
@@ -44,10 +46,12 @@ static uintptr_t dynamic_value(const LoadedObject *object, Elf64_Sxword tag) {
 /* The dynamic linker relocates these entries only where the section is writable. */
 static const void *dynamic_pointer(const LoadedObject *object, Elf64_Sxword tag) {
     uintptr_t value = dynamic_value(object, tag);
-    return (const void *)(range_contains(object->mapped, (void *)value) ? value : object->map->l_addr + value);
+    return (const void *)(range_contains(object->mapped, (void *)value) ? value
+                                                                        : object->map->l_addr + value);
 }
 
-static void rebind_table(const LoadedObject *object, Elf64_Sxword table, Elf64_Sxword size, ImportChooser choose) {
+static void rebind_table(const LoadedObject *object, Elf64_Sxword table, Elf64_Sxword size,
+                         ImportChooser choose) {
     const Elf64_Sym *symbols = dynamic_pointer(object, DT_SYMTAB);
     const char *names = dynamic_pointer(object, DT_STRTAB);
     const Elf64_Rela *relocations = dynamic_pointer(object, table);
@@ -72,7 +76,8 @@ void *imports_choose(const Import *imports, size_t count, const char *name) {
 /* The pages stay writable: sealing them again could fault a thread that rebinds the same library. */
 void imports_rebind(void *handle, ImportChooser choose) {
     LoadedObject object = describe(handle);
-    if (mprotect((void *)object.sealed.start, object.sealed.end - object.sealed.start, PROT_READ | PROT_WRITE) != 0)
+    if (mprotect((void *)object.sealed.start, object.sealed.end - object.sealed.start,
+                 PROT_READ | PROT_WRITE) != 0)
         return;
     rebind_table(&object, DT_JMPREL, DT_PLTRELSZ, choose);
     rebind_table(&object, DT_RELA, DT_RELASZ, choose);

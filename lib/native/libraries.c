@@ -77,8 +77,10 @@ bool libraries_is_shared_code(const void *function) {
     return dladdr(function, &found) && dladdr(&vm, &own) && found.dli_fbase == own.dli_fbase;
 }
 
-/* Runs a shared library's set-up with some of JNI's functions changed, so that it learns nothing of one task. */
-static void run_with_functions(Thread *thread, const JniFunctions *functions, void (*set_up)(void *), void *data) {
+/* Runs a shared library's set-up with some of JNI's functions changed, so that it learns nothing of one task.
+ */
+static void run_with_functions(Thread *thread, const JniFunctions *functions, void (*set_up)(void *),
+                               void *data) {
     JNIEnv *env = jni_env(thread);
     *env = functions;
     downcall_run(thread, vm.known.classes[KNOWN_Object], true, set_up, data);
@@ -89,7 +91,8 @@ static jstring name_of_any_encoding(JNIEnv *env UNUSED, const char *name UNUSED)
     return jni_encoding_reference();
 }
 
-/* Given a charset that it has no code of its own for, libjava converts through String, by the name it kept. */
+/* Given a charset that it has no code of its own for, libjava converts through String, by the name it kept.
+ */
 static void initialize_encoding(void *env) {
     void (*initialize)(JNIEnv *, const char *) = libraries_find_shared("InitializeEncoding");
     initialize(env, "each task's own");
@@ -131,8 +134,9 @@ static jboolean property_is_unset(JNIEnv *env UNUSED, jclass class UNUSED, jmeth
 static void note_ip_preference(Thread *thread) {
     Object *name = string_new(thread, "java.net.preferIPv4Stack");
     if (name)
-        thread->task->natives->prefers_ipv4 =
-            call_by_name(thread, "java/lang/Boolean", "getBoolean", "(Ljava/lang/String;)Z", ARGS({.ref = name})).i;
+        thread->task->natives->prefers_ipv4 = call_by_name(thread, "java/lang/Boolean", "getBoolean",
+                                                           "(Ljava/lang/String;)Z", ARGS({.ref = name}))
+                                                  .i;
 }
 
 static void *load_shared(Thread *thread, SharedLibraryId id, char **error) {
@@ -170,8 +174,8 @@ static void *load_private(Thread *thread, Class *context, const char *path, jint
     LoadCall call = load_call(thread, handle, "JNI_OnLoad");
     downcall_run(thread, context, false, run_load_call, &call);
     if (!thread->exception && !jni_version_is_supported(call.version))
-        throw_new(thread, KNOWN_UnsatisfiedLinkError, "unsupported JNI version 0x%08X required by %s", call.version,
-                  path);
+        throw_new(thread, KNOWN_UnsatisfiedLinkError, "unsupported JNI version 0x%08X required by %s",
+                  call.version, path);
     if (thread->exception)
         unload_private(thread, handle);
     *version = call.version;
@@ -184,13 +188,15 @@ static SharedLibraryId shared_id_of_path(const char *path) {
         return id;
     char expected[PATH_MAX], resolved[PATH_MAX];
     snprintf(expected, sizeof expected, "%s/lib/%s", vm.options.java_home, shared_libraries[id].name);
-    bool is_same = strcmp(path, expected) == 0 || (realpath(expected, resolved) && strcmp(path, resolved) == 0);
+    bool is_same =
+        strcmp(path, expected) == 0 || (realpath(expected, resolved) && strcmp(path, resolved) == 0);
     return is_same ? id : SHARED_LIBRARY_COUNT;
 }
 
 /* A NativeLibraryImpl's `handle` is a SharedLibrary, or the dynamic linker's handle for a private copy. */
 static SharedLibrary *as_shared(void *handle) {
-    AddressRange all = {(uintptr_t)vm.natives->shared, (uintptr_t)(vm.natives->shared + SHARED_LIBRARY_COUNT)};
+    AddressRange all = {(uintptr_t)vm.natives->shared,
+                        (uintptr_t)(vm.natives->shared + SHARED_LIBRARY_COUNT)};
     return range_contains(all, handle) ? handle : NULL;
 }
 

@@ -55,7 +55,8 @@ static void *own_dlopen(const char *name, int flags) {
         return dlopen(name, flags);
     char path[PATH_MAX];
     bool is_path = strchr(name, '/');
-    PrivateLibrary *library = private_libraries_find(libraries, is_path && realpath(name, path) ? path : name);
+    PrivateLibrary *library =
+        private_libraries_find(libraries, is_path && realpath(name, path) ? path : name);
     if (library && library->handle) {
         library->is_needed = true;
         return library->handle;
@@ -64,7 +65,8 @@ static void *own_dlopen(const char *name, int flags) {
     PrivateLibrary *caller = is_path ? NULL : library_at(__builtin_return_address(0));
     void *handle = NULL;
     if (caller) {
-        snprintf(path, sizeof path, "%.*s%s", (int)(basename(caller->path) - caller->path), caller->path, name);
+        snprintf(path, sizeof path, "%.*s%s", (int)(basename(caller->path) - caller->path), caller->path,
+                 name);
         handle = dlopen(path, flags);
     }
     return handle ? handle : dlopen(name, flags);
@@ -85,7 +87,8 @@ static void note_thread_end(void *libraries) {
     ((PrivateLibraries *)libraries)->threads--;
 }
 
-/* Destructors of thread-specific data run later still, so a thread of a library that has keys stays counted. */
+/* Destructors of thread-specific data run later still, so a thread of a library that has keys stays counted.
+ */
 static void *run_thread(void *data) {
     ThreadStart start = *(ThreadStart *)data;
     free(data);
@@ -129,7 +132,9 @@ static int own_pthread_key_delete(pthread_key_t key) {
     if (libraries) {
         pthread_mutex_lock(&libraries->lock);
         uint32_t kept = 0;
-        vector_each(item, &libraries->keys) if (*item != key) libraries->keys.items[kept++] = *item;
+        vector_each(item, &libraries->keys)
+            if (*item != key)
+                libraries->keys.items[kept++] = *item;
         libraries->keys.count = kept;
         pthread_mutex_unlock(&libraries->lock);
     }

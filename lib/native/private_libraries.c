@@ -48,7 +48,9 @@ static void destroy(PrivateLibrary *library) {
 static void remove_and_destroy(PrivateLibraries *libraries, PrivateLibrary *library) {
     pthread_mutex_lock(&libraries->lock);
     uint32_t kept = 0;
-    vector_each(item, &libraries->loaded) if (*item != library) libraries->loaded.items[kept++] = *item;
+    vector_each(item, &libraries->loaded)
+        if (*item != library)
+            libraries->loaded.items[kept++] = *item;
     libraries->loaded.count = kept;
     pthread_mutex_unlock(&libraries->lock);
     destroy(library);
@@ -155,7 +157,8 @@ static void unique_path(const ElfCopy *copy, uint32_t number, char path[PATH_MAX
 static void report_link_error(Loading *loading, const char *path, const char *copy_path) {
     const char *message = dlerror();
     bool names_copy = strncmp(message, copy_path, strlen(copy_path)) == 0;
-    CHECK(asprintf(loading->error, "%s%s", names_copy ? path : "", message + (names_copy ? strlen(copy_path) : 0)) > 0);
+    CHECK(asprintf(loading->error, "%s%s", names_copy ? path : "",
+                   message + (names_copy ? strlen(copy_path) : 0)) > 0);
 }
 
 static void run_constructors(void *handle, uint64_t offset, uint64_t size) {
@@ -245,7 +248,9 @@ void *private_libraries_open(Task *task, const char *path, char **error) {
 void private_libraries_close(Task *task, void *handle) {
     PrivateLibraries *libraries = task->natives->libraries;
     PrivateLibrary *library = NULL;
-    vector_each(item, &libraries->loaded) if ((*item)->handle == handle) library = *item;
+    vector_each(item, &libraries->loaded)
+        if ((*item)->handle == handle)
+            library = *item;
     bindings_drop_range(task, library->range.start, library->range.end);
     if (!library->is_needed && libraries->threads == 0 && libraries->keys.count == 0)
         remove_and_destroy(libraries, library);
@@ -261,7 +266,8 @@ bool private_libraries_release(PrivateLibraries *libraries) {
     while (libraries->loaded.count > 0)
         remove_and_destroy(libraries, libraries->loaded.items[0]);
     private_imports_adopt_thread(NULL);
-    vector_each(key, &libraries->keys) pthread_key_delete(*key);
+    vector_each(key, &libraries->keys)
+        pthread_key_delete(*key);
     vector_free(&libraries->keys);
     vector_free(&libraries->loaded);
     pthread_mutex_destroy(&libraries->lock);

@@ -1,9 +1,9 @@
 /* A task's own copies of native libraries.
  *
  * A library keeps references, descriptors and locks in its C globals, so tasks cannot share one. Each loads a
- * copy from a memory file, with copies of the libraries that it needs in turn; only the C and C++ runtimes and
- * what the process has already loaded are shared. A copy's soname is made unique, and the copies that need it
- * are edited to ask for that name, so the dynamic linker never joins two tasks' libraries.
+ * copy from a memory file, with copies of the libraries that it needs in turn; only the C and C++ runtimes
+ * and what the process has already loaded are shared. A copy's soname is made unique, and the copies that
+ * need it are edited to ask for that name, so the dynamic linker never joins two tasks' libraries.
  *
  * These functions block, so a Java thread calls them in THREAD_NATIVE. The class library lets only one thread
  * of a task load or unload at a time. */
@@ -26,7 +26,8 @@ typedef struct PrivateLibraries {
     pthread_mutex_t lock; /* guards the vectors */
     VECTOR(PrivateLibrary *) loaded;
     VECTOR(pthread_key_t) keys;
-    /* Threads that the libraries have started and that still run; for ever above 0 if they cannot be counted. */
+    /* Threads that the libraries have started and that still run; for ever above 0 if they cannot be counted.
+     */
     _Atomic uint32_t threads;
     struct TaskJavaVm *java_vm;
 } PrivateLibraries;

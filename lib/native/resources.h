@@ -6,10 +6,10 @@
 #include "vm/base.h"
 
 typedef enum ResourceKind {
-    RESOURCE_MEMORY,     /* from malloc; counts against the task's limit */
+    RESOURCE_MEMORY,    /* from malloc; counts against the task's limit */
     RESOURCE_WORKSPACE, /* from malloc; bounded by something else, such as the array that it copies */
-    RESOURCE_MAPPING,    /* of a file */
-    RESOURCE_DIRECTORY,  /* a DIR */
+    RESOURCE_MAPPING,   /* of a file */
+    RESOURCE_DIRECTORY, /* a DIR */
     RESOURCE_KIND_COUNT,
 } ResourceKind;
 

@@ -34,7 +34,7 @@ typedef struct GlobalTable {
 typedef struct TaskJavaVm {
     const struct JNIInvokeInterface_ *functions;
     pthread_mutex_t lock;
-    Task *task; /* NULL once the task has ended */
+    Task *task;                               /* NULL once the task has ended */
     jint (*destroy)(struct TaskJavaVm *self); /* set by JNI_CreateJavaVM */
 } TaskJavaVm;
 
@@ -52,8 +52,9 @@ typedef struct TaskNatives {
     char encoding[64];
     Object *encoding_string; /* made on demand */
 
-    uint64_t start_nanos; /* on `clock_nanos` */
-    int64_t start_millis; /* since 1970 */
+    uint64_t start_nanos;                          /* on `clock_nanos` */
+    int64_t start_millis;                          /* since 1970 */
+    _Atomic uint64_t inspections, inspected_nanos; /* the major collections last seen, and since when */
 } TaskNatives;
 
 /* One activation of native code: a native method, or a library's JNI_OnLoad or JNI_OnUnload. */

@@ -112,7 +112,8 @@ static int run_in_steps(Thread *thread, Transfer *transfer, int (*step)(z_stream
     }
 }
 
-/* The first bytes of a span, in one piece that does not move. The caller frees it if the span is an array's. */
+/* The first bytes of a span, in one piece that does not move. The caller frees it if the span is an array's.
+ */
 static ArrayRun stage(Thread *thread, Span span, size_t limit, bool copies) {
     ArrayRun run = {(uint8_t *)span.offset, MIN_OF(span.size, limit)};
     if (!span.array.slot)
@@ -134,12 +135,15 @@ static void unstage(Span span, ArrayRun run) {
 static Value pack_result(const Transfer *transfer, int status, bool flag) {
     uint64_t read = transfer->input_size - transfer->input.size;
     uint64_t written = transfer->output_size - transfer->output.size;
-    return (Value){.bits = read | written << 31 | (uint64_t)(status == Z_STREAM_END) << 62 | (uint64_t)flag << 63};
+    return (Value){.bits = read | written << 31 | (uint64_t)(status == Z_STREAM_END) << 62 |
+                           (uint64_t)flag << 63};
 }
 
-static Value set_dictionary(Thread *thread, int (*set)(z_stream *, const Bytef *, uInt), Value address, Span span) {
+static Value set_dictionary(Thread *thread, int (*set)(z_stream *, const Bytef *, uInt), Value address,
+                            Span span) {
     ArrayRun dictionary = stage(thread, span, SIZE_MAX, true);
-    int status = thread->exception ? Z_OK : set(&stream_of(address)->zlib, dictionary.data, (uInt)dictionary.size);
+    int status =
+        thread->exception ? Z_OK : set(&stream_of(address)->zlib, dictionary.data, (uInt)dictionary.size);
     unstage(span, dictionary);
     if (status != Z_OK)
         throw_status(thread, KNOWN_IllegalArgumentException, stream_of(address), status);
@@ -152,13 +156,16 @@ static Value get_adler(Thread *thread UNUSED, Value *args) {
 
 static Value inflater_init(Thread *thread, Value *args) {
     Stream *stream = stream_new(thread, INFLATER_BYTES);
-    return stream ? finish_init(thread, stream, inflateInit2(&stream->zlib, args[0].i ? -MAX_WBITS : MAX_WBITS))
-                  : NO_VALUE;
+    return stream
+               ? finish_init(thread, stream, inflateInit2(&stream->zlib, args[0].i ? -MAX_WBITS : MAX_WBITS))
+               : NO_VALUE;
 }
 
 static void throw_bad_data(Thread *thread, Object *inflater, const Transfer *transfer) {
-    *(int32_t *)field_by_name(inflater, "inputConsumed") = (int32_t)(transfer->input_size - transfer->input.size);
-    *(int32_t *)field_by_name(inflater, "outputConsumed") = (int32_t)(transfer->output_size - transfer->output.size);
+    *(int32_t *)field_by_name(inflater, "inputConsumed") =
+        (int32_t)(transfer->input_size - transfer->input.size);
+    *(int32_t *)field_by_name(inflater, "outputConsumed") =
+        (int32_t)(transfer->output_size - transfer->output.size);
     Class *class = boot_class_initialized(thread, "java/util/zip/DataFormatException");
     if (class)
         throw_of_class(thread, class, transfer->stream->zlib.msg, NULL);
@@ -183,8 +190,9 @@ static Value deflater_init(Thread *thread, Value *args) {
         return NO_VALUE;
     stream->level = args[0].i;
     int window_bits = args[2].i ? -MAX_WBITS : MAX_WBITS;
-    return finish_init(thread, stream,
-                       deflateInit2(&stream->zlib, args[0].i, Z_DEFLATED, window_bits, MEMORY_LEVEL, args[1].i));
+    return finish_init(
+        thread, stream,
+        deflateInit2(&stream->zlib, args[0].i, Z_DEFLATED, window_bits, MEMORY_LEVEL, args[1].i));
 }
 
 /* Where stored blocks end, and where new parameters take effect, depends on how much zlib is offered. So for
@@ -224,44 +232,48 @@ static Value deflate_spans(Thread *thread, Value *args, Span input, Span output)
 }
 
 /* The natives that differ between the two classes only in which of zlib's functions they call. */
-#define STREAM_BUILTINS(verb)                                                                             \
-    static Value verb##_array_to_array(Thread *thread, Value *args) {                                     \
-        return verb##_spans(thread, args, span_of_array(args + 3), span_of_array(args + 3 + SPAN_SLOTS)); \
-    }                                                                                                     \
-    static Value verb##_array_to_memory(Thread *thread, Value *args) {                                    \
-        return verb##_spans(thread, args, span_of_array(args + 3), span_of_memory(args + 3 + SPAN_SLOTS)); \
-    }                                                                                                     \
-    static Value verb##_memory_to_array(Thread *thread, Value *args) {                                    \
-        return verb##_spans(thread, args, span_of_memory(args + 3), span_of_array(args + 3 + SPAN_SLOTS)); \
-    }                                                                                                     \
-    static Value verb##_memory_to_memory(Thread *thread, Value *args) {                                   \
+#define STREAM_BUILTINS(verb)                                                                               \
+    static Value verb##_array_to_array(Thread *thread, Value *args) {                                       \
+        return verb##_spans(thread, args, span_of_array(args + 3), span_of_array(args + 3 + SPAN_SLOTS));   \
+    }                                                                                                       \
+    static Value verb##_array_to_memory(Thread *thread, Value *args) {                                      \
+        return verb##_spans(thread, args, span_of_array(args + 3), span_of_memory(args + 3 + SPAN_SLOTS));  \
+    }                                                                                                       \
+    static Value verb##_memory_to_array(Thread *thread, Value *args) {                                      \
+        return verb##_spans(thread, args, span_of_memory(args + 3), span_of_array(args + 3 + SPAN_SLOTS));  \
+    }                                                                                                       \
+    static Value verb##_memory_to_memory(Thread *thread, Value *args) {                                     \
         return verb##_spans(thread, args, span_of_memory(args + 3), span_of_memory(args + 3 + SPAN_SLOTS)); \
-    }                                                                                                     \
-    static Value verb##_dictionary_array(Thread *thread, Value *args) {                                   \
-        return set_dictionary(thread, verb##SetDictionary, args[0], span_of_array(args + 2));             \
-    }                                                                                                     \
-    static Value verb##_dictionary_memory(Thread *thread, Value *args) {                                  \
-        return set_dictionary(thread, verb##SetDictionary, args[0], span_of_memory(args + 2));            \
-    }                                                                                                     \
-    static Value verb##_reset(Thread *thread UNUSED, Value *args) {                                       \
-        verb##Reset(&stream_of(args[0])->zlib);                                                           \
-        return NO_VALUE;                                                                                  \
-    }                                                                                                     \
-    static Value verb##_end(Thread *thread, Value *args) {                                                \
-        verb##End(&stream_of(args[0])->zlib);                                                             \
-        resources_free(thread->task, stream_of(args[0]));                                                 \
-        return NO_VALUE;                                                                                  \
+    }                                                                                                       \
+    static Value verb##_dictionary_array(Thread *thread, Value *args) {                                     \
+        return set_dictionary(thread, verb##SetDictionary, args[0], span_of_array(args + 2));               \
+    }                                                                                                       \
+    static Value verb##_dictionary_memory(Thread *thread, Value *args) {                                    \
+        return set_dictionary(thread, verb##SetDictionary, args[0], span_of_memory(args + 2));              \
+    }                                                                                                       \
+    static Value verb##_reset(Thread *thread UNUSED, Value *args) {                                         \
+        verb##Reset(&stream_of(args[0])->zlib);                                                             \
+        return NO_VALUE;                                                                                    \
+    }                                                                                                       \
+    static Value verb##_end(Thread *thread, Value *args) {                                                  \
+        verb##End(&stream_of(args[0])->zlib);                                                               \
+        resources_free(thread->task, stream_of(args[0]));                                                   \
+        return NO_VALUE;                                                                                    \
     }
 
-#define STREAM_METHODS(verb)                                                                         \
+#define STREAM_METHODS(verb)                                                                                \
     {#verb "BytesBytes", NULL, verb##_array_to_array}, {#verb "BytesBuffer", NULL, verb##_array_to_memory}, \
-    {#verb "BufferBytes", NULL, verb##_memory_to_array}, {#verb "BufferBuffer", NULL, verb##_memory_to_memory}, \
-    {"setDictionary", "(J[BII)V", verb##_dictionary_array}, {"setDictionaryBuffer", NULL, verb##_dictionary_memory}, \
-    {"reset", "(J)V", verb##_reset}, {"end", "(J)V", verb##_end}, {"getAdler", "(J)I", get_adler}
+        {#verb "BufferBytes", NULL, verb##_memory_to_array},                                                \
+        {#verb "BufferBuffer", NULL, verb##_memory_to_memory},                                              \
+        {"setDictionary", "(J[BII)V", verb##_dictionary_array},                                             \
+        {"setDictionaryBuffer", NULL, verb##_dictionary_memory}, {"reset", "(J)V", verb##_reset},           \
+        {"end", "(J)V", verb##_end}, {                                                                      \
+        "getAdler", "(J)I", get_adler                                                                       \
+    }
 
 STREAM_BUILTINS(inflate)
 STREAM_BUILTINS(deflate)
 
-BUILTINS(inflater, "java/util/zip/Inflater", {"initIDs", NULL, builtin_do_nothing}, {"init", NULL, inflater_init},
-         STREAM_METHODS(inflate));
+BUILTINS(inflater, "java/util/zip/Inflater", {"initIDs", NULL, builtin_do_nothing},
+         {"init", NULL, inflater_init}, STREAM_METHODS(inflate));
 BUILTINS(deflater, "java/util/zip/Deflater", {"init", NULL, deflater_init}, STREAM_METHODS(deflate));
