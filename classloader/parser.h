@@ -5,7 +5,7 @@
  *
  * Once a class file has passed the checks, every index and length in its pool and in the attributes that the
  * specification defines is sound. Not so its instructions and StackMapTable, which are left to the verifier,
- * nor the bodies of annotations, which are left to the class library. */
+ * nor the bodies of annotations and the names in MethodParameters, which are left to reflection. */
 #pragma once
 
 #include "vm/class.h"
