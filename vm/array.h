@@ -32,10 +32,53 @@ static inline bool array_is_contiguous(const Array *array) {
     return array->inline_count == (uint32_t)array->length;
 }
 
+/* How many arraylets a z-ray with `bytes` of elements has. */
+static inline size_t array_arraylets_for(size_t bytes) {
+    return (bytes - vm.options.first_n + vm.options.arraylet_size - 1) >> vm.arraylet_shift;
+}
+
+static inline size_t array_contiguous_size(size_t bytes) {
+    return align_up(sizeof(Array) + bytes, sizeof(Value));
+}
+
+static inline size_t array_zray_size(size_t bytes) {
+    return sizeof(Array) + vm.options.first_n + array_arraylets_for(bytes) * sizeof(uintptr_t);
+}
+
+static inline size_t array_spine_size(const Array *array, unsigned shift) {
+    size_t bytes = (size_t)array->length << shift;
+    return LIKELY(array_is_contiguous(array)) ? array_contiguous_size(bytes) : array_zray_size(bytes);
+}
+
+/* The functions from here to `array_entry` are for an array that is not contiguous. */
+
+static inline size_t array_arraylet_count(const Array *array) {
+    return array_arraylets_for((size_t)array->length << array_class(array)->element_shift);
+}
+
+static inline _Atomic uintptr_t *array_entries(const Array *array) {
+    return (_Atomic uintptr_t *)(array->data + vm.options.first_n);
+}
+
+/* The offset among the elements at which an arraylet starts. */
+static inline size_t array_arraylet_offset(size_t index) {
+    return vm.options.first_n + (index << vm.arraylet_shift);
+}
+
+static inline uint8_t *array_arraylet(const Array *array, size_t index) {
+    uintptr_t entry = atomic_load_explicit(&array_entries(array)[index], memory_order_acquire);
+    return (uint8_t *)((entry & ~(uintptr_t)ARRAYLET_SHARED) + array_arraylet_offset(index));
+}
+
+/* Only while no other thread can use the array. `tag` is ARRAYLET_SHARED or 0. */
+static inline void array_set_arraylet(Array *array, size_t index, const uint8_t *arraylet, uintptr_t tag) {
+    uintptr_t entry = (uintptr_t)arraylet - array_arraylet_offset(index);
+    atomic_store_explicit(&array_entries(array)[index], entry | tag, memory_order_relaxed);
+}
+
 /* The entry for the byte at `offset`, which is beyond the inline part. */
 static inline _Atomic uintptr_t *array_entry(const Array *array, size_t offset) {
-    size_t first_n = vm.options.first_n;
-    return (_Atomic uintptr_t *)(array->data + first_n) + ((offset - first_n) >> vm.arraylet_shift);
+    return array_entries(array) + ((offset - vm.options.first_n) >> vm.arraylet_shift);
 }
 
 /* The address to read an element from. The index is in bounds. Leaf. */
@@ -81,6 +124,12 @@ ArrayRun array_run(const Array *array, size_t offset, size_t limit);
 
 /* The same for writing. `data` is NULL on failure. References written through it need `heap_note_store`. */
 ArrayRun array_run_for_write(Thread *thread, Handle array, size_t offset, size_t limit);
+
+/* Stores `bytes`, which lie within one run, with the barrier. `locate` gives their source again after
+ * each safepoint. It allocates no arraylet to hold what is there already. */
+typedef const uint8_t *(*RunSource)(const void *context);
+bool array_store_run(Thread *thread, Handle array, size_t offset, size_t bytes, RunSource locate,
+                     const void *context);
 
 /* Copies between a primitive array and C memory. `array_read` is a leaf. */
 void array_read(const Array *array, size_t offset, void *to, size_t bytes);

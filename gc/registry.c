@@ -1,0 +1,136 @@
+#include "gc/registry.h"
+
+#include "gc/collection.h"
+
+#include <signal.h>
+#include <unistd.h>
+
+enum { JANITOR_PERIOD_S = 1 };
+
+/* Less than this is not worth a pause. */
+#define LEAST_GAIN (1 * MB)
+
+void registry_add(TaskHeap *heap) {
+    pthread_mutex_lock(&vm.heap->registry_lock);
+    heap->is_registered = true;
+    heap->next = vm.heap->first;
+    if (heap->next)
+        heap->next->previous = heap;
+    vm.heap->first = heap;
+    pthread_mutex_unlock(&vm.heap->registry_lock);
+}
+
+void registry_remove(TaskHeap *heap) {
+    pthread_mutex_lock(&vm.heap->registry_lock);
+    if (heap->is_registered) {
+        heap->is_registered = false;
+        while (heap->visitors)
+            pthread_cond_wait(&vm.heap->visit_ended, &vm.heap->registry_lock);
+        *(heap->previous ? &heap->previous->next : &vm.heap->first) = heap->next;
+        if (heap->next)
+            heap->next->previous = heap->previous;
+    }
+    pthread_mutex_unlock(&vm.heap->registry_lock);
+}
+
+static void drop_locked(TaskHeap *heap) {
+    if (--heap->visitors == 0 && !heap->is_registered)
+        pthread_cond_broadcast(&vm.heap->visit_ended);
+}
+
+TaskHeap *registry_next(TaskHeap *heap) {
+    pthread_mutex_lock(&vm.heap->registry_lock);
+    TaskHeap *next = heap ? heap->next : vm.heap->first;
+    while (next && !next->is_registered)
+        next = next->next;
+    if (next)
+        next->visitors++;
+    if (heap)
+        drop_locked(heap);
+    pthread_mutex_unlock(&vm.heap->registry_lock);
+    return next;
+}
+
+void registry_hold(TaskHeap *heap) {
+    pthread_mutex_lock(&vm.heap->registry_lock);
+    heap->visitors++;
+    pthread_mutex_unlock(&vm.heap->registry_lock);
+}
+
+void registry_drop(TaskHeap *heap) {
+    pthread_mutex_lock(&vm.heap->registry_lock);
+    drop_locked(heap);
+    pthread_mutex_unlock(&vm.heap->registry_lock);
+}
+
+/* A task without threads is being taken apart, and an image must not change. */
+static bool can_collect_from_outside(const TaskHeap *heap) {
+    return heap->thread_count > 0 && !heap->image;
+}
+
+static bool has_grown_since_major(TaskHeap *heap) {
+    pthread_mutex_lock(&heap->lock);
+    bool has_grown = heap->held >= heap->policy.held_after_major + LEAST_GAIN;
+    pthread_mutex_unlock(&heap->lock);
+    return has_grown;
+}
+
+void registry_shrink_all_but(const TaskHeap *heap) {
+    for (TaskHeap *other = NULL; (other = registry_next(other));) {
+        if (other == heap || !has_grown_since_major(other))
+            continue;
+        Pause pause = pause_begin(other, NULL);
+        if (can_collect_from_outside(other))
+            pause_collect(&pause, EFFORT_MAJOR, "total heap");
+        pause_end(&pause);
+    }
+}
+
+/* At its present rate, the task would hold on to a filled nursery for a long time. */
+static bool has_idle_nursery(TaskHeap *heap) {
+    uint64_t allocated = heap->task->counters.allocated_bytes;
+    int64_t recent = (int64_t)(allocated - heap->allocated_at_last_round);
+    heap->allocated_at_last_round = allocated;
+    if (pthread_mutex_trylock(&heap->lock))
+        return false;
+    bool is_idle = heap->nursery_used >= LEAST_GAIN && recent < (int64_t)(heap->nursery_used / 64);
+    pthread_mutex_unlock(&heap->lock);
+    return is_idle;
+}
+
+static void empty_nursery(TaskHeap *heap) {
+    Pause pause = pause_begin(heap, NULL);
+    if (can_collect_from_outside(heap)) {
+        policy_note_idle(heap);
+        pause_collect(&pause, EFFORT_MINOR, "idle");
+    }
+    pause_end(&pause);
+}
+
+static void *run_janitor(void *unused UNUSED) {
+    pthread_setname_np(pthread_self(), "mvm-janitor");
+    for (;;) {
+        sleep(JANITOR_PERIOD_S);
+        for (TaskHeap *heap = NULL; (heap = registry_next(heap));) {
+            if (has_idle_nursery(heap))
+                empty_nursery(heap);
+        }
+        pool_trim(&vm.heap->pool);
+    }
+    return NULL;
+}
+
+bool registry_start(void) {
+    sigset_t signals;
+    sigfillset(&signals);
+    sigdelset(&signals, SIGSEGV);
+    sigdelset(&signals, SIGBUS);
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setsigmask_np(&attributes, &signals);
+    pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+    pthread_t janitor;
+    bool has_started = pthread_create(&janitor, &attributes, run_janitor, NULL) == 0;
+    pthread_attr_destroy(&attributes);
+    return has_started;
+}
