@@ -48,12 +48,8 @@ typedef struct Hooks {
     Value (*call_jni)(Thread *thread, Method *method, Value *args); /* called as a Builtin is */
     void (*visit_library_roots)(Task *task, RootVisitor *visitor, bool weak);
     void (*visit_native_roots)(Task *task, RootVisitor *visitor, bool weak);
-
-    /* isolate/ */
     /* After a collection by `thread` that left references pending. Leaf. */
     void (*wake_reference_handler)(Thread *thread);
-    /* After a collection that left references pending, once the task runs again. Leaf. */
-    void (*references_pending)(Thread *thread);
 
     /* isolate/. Any thread may call these. */
     void (*watch_task)(Task *task);   /* call carriers_prod for it until that returns false */

@@ -52,10 +52,14 @@ void safepoint_lock_threads(Task *task, Thread *self) {
 
 static void wait_until_free_to_run(Thread *thread) {
     Task *task = thread->task;
-    while (thread->is_suspended && !task->is_killed && task->stopper != thread)
-        await_change(task, thread);
-    if (is_stopped_by_another(thread))
-        park(task, thread);
+    while (task->stopper != thread) {
+        if (task->is_stopped)
+            park(task, thread);
+        else if (thread->is_suspended && !task->is_killed)
+            await_change(task, thread);
+        else
+            break;
+    }
     thread->state = THREAD_JAVA;
 }
 
@@ -75,7 +79,7 @@ bool safepoint_block(Thread *thread) {
     safepoint_await_entry(thread);
     if (task->is_killed) {
         throw_kill(thread);
-        return false;
+        return !thread->exception; /* early in a boot there is nothing to throw yet */
     }
     if (LIKELY(!thread->sent_exception))
         return true;

@@ -199,7 +199,7 @@ void task_visit_roots(Task *task, RootVisitor *visitor) {
     vector_each(thread, &task->threads) {
         thread_visit_roots(*thread, visitor);
     }
-    visitor->visit(visitor, &task->spare_errors);
+    visitor->visit(visitor, &task->main_group);
     visit_layers(task, visitor, false);
 }
 

@@ -50,8 +50,10 @@ struct Task {
     TaskLimits limits;
     TaskCounters counters;
     _Atomic bool is_killed; /* set however it ends, to get rid of the threads that are left */
+    _Atomic bool has_state; /* the later layers have made theirs */
     _Atomic bool is_booted; /* the class library can run any code */
-    EndCause end_cause;     /* these two are written once, before `is_killed` */
+    bool is_image;      /* it is, or is to become, a start image: it has one carrier, and runs no program */
+    EndCause end_cause; /* these two are written once, before `is_killed` */
     int exit_status;
     _Atomic uint32_t holds; /* see task_hold */
     Task *previous, *next;  /* among all tasks */
@@ -64,6 +66,7 @@ struct Task {
     VECTOR(Thread *) threads;       /* does not change while the task is stopped */
     VECTOR(Thread *) spare_threads; /* they keep their ids */
     uint32_t keeper_count;          /* threads that are no daemons */
+    uint32_t helper_count;          /* the library's own, which `max_threads` does not count */
     Condition keepers_gone;
     uint64_t ended_cpu_ns; /* of the threads that have gone */
     bool is_stopped;
@@ -77,6 +80,8 @@ struct Task {
     bool shares_descriptors;   /* with the host */
     _Atomic bool is_abandoned; /* it has been reported as ended, though threads are stuck in native code */
 
+    Object *main_group; /* the ThreadGroup that attached threads join */
+    Thread *reference_handler;
     _Atomic SignalAction signal_actions[NSIG];
 
     Object *spare_errors; /* vm/: OutOfMemoryErrors made in advance; see exception.h */
@@ -88,7 +93,7 @@ struct Task {
     struct TaskLibrary *library;   /* lib/: the state of java.lang's natives */
     struct TaskNatives *natives;   /* lib/: JNI references, native libraries and native memory */
     const struct TaskSpec *spec;   /* what it was asked to run; see task_spec.h */
-    struct TaskLife *life;         /* isolate/ */
+    struct MvmTask *life;          /* isolate/ */
 };
 
 /* Visits the strong roots of a stopped task, each slot once: its threads and each layer's own. The references

@@ -95,10 +95,10 @@ static uint64_t native_cpu_nanos(pthread_t native) {
     return (uint64_t)time.tv_sec * NANOS_PER_SECOND + time.tv_nsec;
 }
 
-void thread_bind(Thread *thread, size_t java_stack_size) {
+void thread_bind(Thread *thread) {
     Task *task = thread->task;
     bool is_carried = carrier_task() == task;
-    uintptr_t floor = find_stack_floor(java_stack_room(task, java_stack_size));
+    uintptr_t floor = find_stack_floor(java_stack_room(task, thread->java_stack_size));
     thread_self = thread;
 
     pthread_mutex_lock(&task->threads_lock);

@@ -19,6 +19,7 @@ typedef enum ThreadState {
 
 /* The values of Thread.threadStatus, which are JVMTI's. */
 typedef enum ThreadStatus {
+    THREAD_STATUS_NEW = 0x000,
     THREAD_STATUS_TERMINATED = 0x002,
     THREAD_STATUS_RUNNABLE = 0x005,
     THREAD_STATUS_SLEEPING = 0x0E1,
@@ -65,13 +66,14 @@ struct Thread {
     _Atomic bool has_permit; /* LockSupport's */
     Object *blocked_on;      /* the object that it waits to lock, or waits on */
     uint64_t blocked_count, waited_count;
+    size_t java_stack_size; /* its own -Xss, or 0 for the task's */
     uint32_t hash_state;
-    bool is_daemon;
+    bool is_daemon, is_helper;
     bool is_overflowing; /* `stack_floor` is lowered */
 
     /* Guarded by the task's `threads_lock`. */
     uint32_t position; /* in the task's `threads` */
-    ThreadBinding binding;
+    _Atomic ThreadBinding binding;
     bool is_suspended;
     Object *sent_exception; /* by Thread.stop */
     pthread_t native;
@@ -116,9 +118,8 @@ void thread_throw_stack_overflow(Thread *thread);
  * threads, and otherwise NULL. It waits while the task is stopped, so it is a safepoint. */
 Thread *thread_create(Task *task, Thread *self);
 
-/* Makes the calling native thread run `thread`, on a stack with `java_stack_size` as its -Xss (0: the
- * task's). */
-void thread_bind(Thread *thread, size_t java_stack_size);
+/* Makes the calling native thread run `thread`. */
+void thread_bind(Thread *thread);
 
 /* Takes an unbound thread, or the caller's own, out of its task. `self` is as for thread_create. */
 void thread_destroy(Thread *thread, Thread *self);

@@ -5,6 +5,8 @@
 #include "vm/options.h"
 #include "vm/well_known.h"
 
+#include <pthread.h>
+
 typedef struct VmCounters {
     _Atomic uint64_t classes_parsed, classes_shared, metadata_bytes;
     _Atomic uint64_t methods_compiled, code_bytes;
@@ -18,6 +20,7 @@ typedef struct Vm {
     WellKnown known;
     VmCounters counters;
     const void *interpreter_entry; /* the `entry` of a method that has no compiled code */
+    pthread_key_t attached_thread; /* detaches a native thread that exits without doing so */
     Class *primitive_classes[TYPE_COUNT];
     Class *primitive_array_classes[TYPE_COUNT];
 
@@ -32,7 +35,7 @@ typedef struct Vm {
     struct Jit *jit;
     struct VmLibrary *library;
     struct VmNatives *natives;
-    struct VmTasks *tasks;
+    struct MvmVm *tasks;
 } Vm;
 
 extern __attribute__((visibility("hidden"))) Vm vm;

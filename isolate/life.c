@@ -1,0 +1,230 @@
+#include "isolate/life.h"
+
+#include "isolate/main_thread.h"
+#include "isolate/options.h"
+#include "isolate/state.h"
+#include "isolate/surroundings.h"
+#include "isolate/watcher.h"
+#include "lib/natives.h"
+#include "vm/carrier.h"
+#include "vm/thread.h"
+#include "vm/vm.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+void life_retain(MvmTask *life) {
+    life->references++;
+}
+
+void life_release(MvmTask *life) {
+    if (--life->references > 0)
+        return;
+    task_spec_free(life->spec);
+    free(life);
+}
+
+void life_move_to(MvmTask *life, TaskList *list) {
+    if (life->list) {
+        *(life->previous ? &life->previous->next : &life->list->first) = life->next;
+        *(life->next ? &life->next->previous : &life->list->last) = life->previous;
+    }
+    life->list = list;
+    life->next = NULL;
+    life->previous = list ? list->last : NULL;
+    if (list) {
+        *(list->last ? &list->last->next : &list->first) = life;
+        list->last = life;
+    }
+}
+
+void life_set_state(MvmTask *life, MvmTaskState state) {
+    pthread_mutex_lock(&vm.tasks->lock);
+    life->state = MAX_OF(life->state, state);
+    condition_broadcast(&life->state_changed);
+    pthread_mutex_unlock(&vm.tasks->lock);
+}
+
+/* ---- The end ---- */
+
+static bool takes_children_along(const Task *task) {
+    return task->end_cause == END_TIMEOUT || task->end_cause == END_CPU_LIMIT ||
+           task->end_cause == END_KILLED;
+}
+
+static void kill_children(Task *task) {
+    if (takes_children_along(task) && task->has_state)
+        natives_kill_children(task);
+}
+
+void life_kill(MvmTask *life, EndCause cause, int exit_status) {
+    Task *task = &life->task;
+    if (!task_hold(task))
+        return;
+    if (task_end(task, cause, exit_status))
+        kill_children(task);
+    task_drop(task);
+}
+
+void life_report_end(MvmTask *life) {
+    MvmVm *host = vm.tasks;
+    uint64_t cpu = task_cpu_nanos(&life->task);
+    pthread_mutex_lock(&host->lock);
+    if (life->state != MVM_TASK_ENDED) {
+        life->state = MVM_TASK_ENDED;
+        life->end_time = clock_nanos();
+        life->cpu_at_end = cpu;
+        host->tasks_ended++;
+        life_move_to(life, life->is_awaited && life->handle_count > 0 ? &host->ended : NULL);
+        watcher_note_end(life);
+        condition_broadcast(&life->state_changed);
+        condition_broadcast(&host->task_ended);
+    }
+    pthread_mutex_unlock(&host->lock);
+}
+
+static void release_task(Task *task) {
+    MvmTask *life = task->life;
+    state_release(task);
+    life_release(life);
+}
+
+static void end_task(Task *task) {
+    MvmTask *life = task->life;
+    kill_children(task); /* one may have been on its way when the kill came */
+    surroundings_close(task);
+    task_drop(task);
+    life_report_end(life);
+    life_release(life);
+}
+
+void lives_start(void) {
+    vm.hooks.watch_task = watcher_prod;
+    vm.hooks.end_task = end_task;
+    vm.hooks.release_task = release_task;
+}
+
+/* ---- The start ---- */
+
+/* What the starter and the first carrier tell each other. It lives on the starter's stack. */
+typedef struct Handshake {
+    pthread_mutex_t lock;
+    Condition answered;
+    bool is_answered, has_failed;
+    MvmError error;
+} Handshake;
+
+static void answer(Handshake *handshake, const MvmError *error) {
+    pthread_mutex_lock(&handshake->lock);
+    handshake->is_answered = true;
+    handshake->has_failed = error != NULL;
+    if (error)
+        handshake->error = *error;
+    condition_broadcast(&handshake->answered);
+    pthread_mutex_unlock(&handshake->lock);
+}
+
+/* Opening a FIFO waits for its other end, which may be a task that has yet to start. So then the starter is
+ * let go first, and a failure becomes the task's own. */
+static bool take_surroundings(Task *task, Handshake *handshake) {
+    MvmError error;
+    bool succeeded = surroundings_separate(task, &error);
+    if (!succeeded || !surroundings_may_block(task->spec)) {
+        succeeded = succeeded && surroundings_open_streams(task, &error);
+        answer(handshake, succeeded ? NULL : &error);
+        return succeeded;
+    }
+    answer(handshake, NULL);
+    succeeded = surroundings_open_streams(task, &error);
+    if (!succeeded && !task->is_killed && task->spec->streams[STDERR_FILENO].descriptor >= 0)
+        dprintf(task->spec->streams[STDERR_FILENO].descriptor, "mvm: %s\n", error.message);
+    return succeeded;
+}
+
+static void live(Task *task, void *handshake) {
+    Thread *thread = thread_create(task, NULL);
+    thread_bind(thread);
+    if (take_surroundings(task, handshake)) {
+        main_thread_run(thread);
+    } else {
+        task_end(task, END_HALT, EXIT_FAILURE);
+        thread_destroy(thread, NULL);
+    }
+}
+
+static MvmTask *life_new(TaskSpec *spec, uint64_t parent_id, void *context) {
+    MvmTask *life = memory_allocate(sizeof *life);
+    life->spec = spec;
+    life->context = context;
+    life->parent_id = parent_id;
+    life->start_time = clock_nanos();
+    life->references = 1;
+    life->handle_count = 1;
+    life->descriptor = -1;
+    life->task.life = life;
+    state_describe(&life->task, spec);
+    return life;
+}
+
+static bool enlist(MvmTask *life) {
+    MvmVm *host = vm.tasks;
+    pthread_mutex_lock(&host->lock);
+    bool is_open = !host->is_closing;
+    life->task.id = ++host->tasks_started;
+    life_move_to(life, &host->live);
+    pthread_mutex_unlock(&host->lock);
+    return is_open;
+}
+
+static bool start_first_carrier(MvmTask *life, MvmError *error) {
+    Task *task = &life->task;
+    Handshake handshake = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    int failure =
+        enlist(life) ? carrier_start_first(task, thread_stack_size(task, 0), live, &handshake) : ECANCELED;
+    if (failure) {
+        task->shares_descriptors = true;
+        task_end(task, END_HALT, EXIT_FAILURE);
+        end_task(task);
+        return error_set(error, MVM_ERROR_SYSTEM, "cannot start a thread for the task: %s",
+                         strerror(failure));
+    }
+    pthread_mutex_lock(&handshake.lock);
+    while (!handshake.is_answered)
+        condition_wait(NULL, &handshake.answered, &handshake.lock, NO_DEADLINE);
+    pthread_mutex_unlock(&handshake.lock);
+    if (handshake.has_failed && error)
+        *error = handshake.error;
+    return !handshake.has_failed;
+}
+
+/* Only now may mvm_vm_wait return the task, since a start that fails gives the host no handle. */
+static void publish(MvmTask *life) {
+    pthread_mutex_lock(&vm.tasks->lock);
+    life->is_awaited = life->parent_id == 0;
+    if (life->state != MVM_TASK_ENDED) {
+        watcher_watch_limits(life);
+    } else if (life->is_awaited) {
+        life_move_to(life, &vm.tasks->ended);
+        watcher_note_end(life);
+        condition_broadcast(&vm.tasks->task_ended);
+    }
+    pthread_mutex_unlock(&vm.tasks->lock);
+}
+
+MvmTask *life_start(TaskSpec *spec, uint64_t parent_id, void *context, MvmError *error) {
+    MvmTask *life = life_new(spec, parent_id, context);
+    if (!task_create(&life->task)) {
+        error_set(error, MVM_ERROR_SYSTEM, "cannot map memory for the task: %s", strerror(errno));
+        life_release(life);
+        return NULL;
+    }
+    life->references += 2;
+    if (!start_first_carrier(life, error)) {
+        mvm_task_release(life);
+        return NULL;
+    }
+    publish(life);
+    return life;
+}

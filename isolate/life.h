@@ -1,0 +1,71 @@
+/* The life of a task, as its host sees it.
+ *
+ * A task has *ended* when its last carrier has left: that is when waiters hear of it. It is *released* when
+ * its last hold is dropped, which is just before unless a host's thread is still attached. The MvmTask itself
+ * stays until nobody refers to it, so that its statistics outlive both. */
+#pragma once
+
+#include "isolate/mvm.h"
+#include "vm/task.h"
+#include "vm/task_spec.h"
+
+typedef struct TaskList {
+    MvmTask *first, *last;
+} TaskList;
+
+struct MvmTask {
+    Task task;
+    TaskSpec *spec;
+    void *context;
+    uint64_t parent_id;
+    uint64_t start_time;
+    _Atomic uint32_t references; /* one each for the handles together, the end, the release and the watcher */
+
+    /* Guarded by the VM's lock. */
+    MvmTaskState state;
+    Condition state_changed;
+    uint64_t end_time, cpu_at_end;
+    uint32_t handle_count;
+    bool is_awaited; /* mvm_vm_wait is to return it */
+    int descriptor;  /* the host's eventfd, or -1 */
+    TaskList *list;  /* the VM's list that it is in, if any */
+    MvmTask *previous, *next;
+
+    /* The watcher's, under the same lock. */
+    uint32_t watch_position; /* from 1; 0 while it is not watched */
+    uint64_t watch_time;
+    uint64_t first_prod_time; /* 0 while it needs no prodding */
+};
+
+struct MvmVm {
+    pthread_mutex_t lock;
+    TaskList live;  /* oldest first */
+    TaskList ended; /* those that mvm_vm_wait has yet to return */
+    Condition task_ended;
+    int descriptor; /* the host's eventfd, or -1 */
+    bool is_descriptor_readable;
+    bool is_closing;
+    uint64_t tasks_started, tasks_ended;
+    struct Watcher *watcher;
+};
+
+/* Sets the hooks. Once for the VM. */
+void lives_start(void);
+
+/* Starts a task, and returns once that has its own descriptors. It takes over `spec`, also when it fails.
+ * The caller gets one handle. */
+MvmTask *life_start(TaskSpec *spec, uint64_t parent_id, void *context, MvmError *error);
+
+void life_set_state(MvmTask *life, MvmTaskState state);
+
+/* Ends a task from outside, and its child processes with it. */
+void life_kill(MvmTask *life, EndCause cause, int exit_status);
+
+/* Tells those who wait that the task has ended, unless they have been told. */
+void life_report_end(MvmTask *life);
+
+void life_retain(MvmTask *life);
+void life_release(MvmTask *life);
+
+/* The caller holds the VM's lock. A task is in one list at most. */
+void life_move_to(MvmTask *life, TaskList *list_or_null);

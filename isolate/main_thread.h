@@ -1,0 +1,8 @@
+/* What a task's first thread does: boot the library, run the program, wait for the other threads, and run
+ * the shutdown hooks. */
+#pragma once
+
+#include "vm/base.h"
+
+/* `thread` is bound and in THREAD_NATIVE state. On return it is destroyed, and the task is ending. */
+void main_thread_run(Thread *thread);

@@ -1,0 +1,42 @@
+#include "isolate/state.h"
+
+#include "classloader/loader.h"
+#include "gc/heap.h"
+#include "lib/boot.h"
+#include "lib/natives.h"
+
+void state_describe(Task *task, const TaskSpec *spec) {
+    task->spec = spec;
+    task->name = spec->name;
+    task->limits = (TaskLimits){.max_heap = spec->max_heap_bytes,
+                                .nursery_size = spec->nursery_bytes,
+                                .stack_size = spec->stack_bytes,
+                                .max_native_memory = spec->max_direct_bytes,
+                                .max_metadata = spec->max_metadata_bytes,
+                                .initial_heap = spec->initial_heap_bytes,
+                                .pab_size = spec->pab_bytes,
+                                .tenuring_age = spec->tenuring_age,
+                                .max_threads = spec->max_threads};
+}
+
+void state_create(Task *task) {
+    loaders_create(task);
+    library_create(task);
+    natives_create(task);
+    heap_create(task);
+    task->has_state = true;
+}
+
+static void release_loaders(Task *task) {
+    if (task->has_state)
+        loaders_release(task);
+}
+
+void state_release(Task *task) {
+    if (task->has_state) {
+        heap_release(task);
+        natives_release(task);
+        library_release(task);
+    }
+    task_release(task, release_loaders);
+}

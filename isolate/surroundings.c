@@ -1,0 +1,139 @@
+#include "isolate/surroundings.h"
+
+#include "isolate/options.h"
+#include "vm/task.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <sched.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { STREAM_COUNT = 3 };
+
+static const char *const stream_names[STREAM_COUNT] = {"standard input", "standard output", "standard error"};
+
+/* Before Linux 5.9, or under a filter, there is no close_range. */
+static void close_between(unsigned first, unsigned last) {
+    if (first > last || close_range(first, last, 0) == 0)
+        return;
+    DIR *listing = opendir("/proc/thread-self/fd");
+    if (!listing) {
+        for (long descriptor = first, limit = sysconf(_SC_OPEN_MAX); descriptor <= last && descriptor < limit;
+             descriptor++)
+            close((int)descriptor);
+        return;
+    }
+    for (const struct dirent *entry; (entry = readdir(listing));) {
+        unsigned long descriptor = strtoul(entry->d_name, NULL, 10);
+        if (entry->d_name[0] != '.' && descriptor >= first && descriptor <= last &&
+            (int)descriptor != dirfd(listing))
+            close((int)descriptor);
+    }
+    closedir(listing);
+}
+
+/* The lowest descriptor from `first` up that one of the streams is, or INT_MAX. */
+static int next_stream_from(const TaskSpec *spec, int first) {
+    int next = INT_MAX;
+    for (int i = 0; i < STREAM_COUNT; i++)
+        if (spec->streams[i].descriptor >= first)
+            next = MIN_OF(next, spec->streams[i].descriptor);
+    return next;
+}
+
+/* close_range copies only the descriptors below its range, so a host with many pays nothing for them. */
+static bool separate_descriptors(const TaskSpec *spec) {
+    int highest = -1;
+    for (int i = 0; i < STREAM_COUNT; i++)
+        highest = MAX_OF(highest, spec->streams[i].descriptor);
+    if (close_range(highest + 1U, ~0U, CLOSE_RANGE_UNSHARE) != 0) {
+        if (unshare(CLONE_FILES) != 0)
+            return false;
+        close_between(highest + 1U, ~0U);
+    }
+    for (int first = 0; first <= highest;) {
+        int kept = next_stream_from(spec, first);
+        if (kept > first)
+            close_between(first, kept - 1);
+        first = kept + 1;
+    }
+    return true;
+}
+
+/* umask() cannot be read without setting it, which the host's other threads would see. */
+static int host_umask(void) {
+    FILE *status = fopen("/proc/thread-self/status", "re");
+    int mask = -1;
+    for (char line[256]; status && mask < 0 && fgets(line, sizeof line, status);)
+        if (strncmp(line, "Umask:", strlen("Umask:")) == 0)
+            mask = (int)strtol(line + strlen("Umask:"), NULL, 8);
+    if (status)
+        fclose(status);
+    return mask;
+}
+
+static bool refuse(MvmError *error, const char *what) {
+    return error_set(error, MVM_ERROR_SYSTEM,
+                     "cannot give the task its own %s: unshare(2) is not allowed here", what);
+}
+
+static bool separate_directory(const TaskSpec *spec, MvmError *error) {
+    if (unshare(CLONE_FS) != 0) {
+        if (spec->changes_directory)
+            return refuse(error, "directory (--cwd)");
+        return spec->umask < 0 || spec->umask == host_umask() || refuse(error, "umask");
+    }
+    if (spec->umask >= 0)
+        umask(spec->umask);
+    return !spec->changes_directory || chdir(spec->directory) == 0 ||
+           error_set(error, MVM_ERROR_SYSTEM, "cannot enter %s: %s", spec->directory, strerror(errno));
+}
+
+bool surroundings_separate(Task *task, MvmError *error) {
+    task->shares_descriptors = !separate_descriptors(task->spec);
+    for (int i = 0; i < STREAM_COUNT; i++) {
+        int descriptor = task->spec->streams[i].descriptor;
+        if (task->shares_descriptors && descriptor != i)
+            return refuse(error, stream_names[i]);
+        if (descriptor >= 0 && fcntl(descriptor, F_GETFD) < 0)
+            return error_set(error, MVM_ERROR_SYSTEM, "descriptor %d, the task's %s, is not open", descriptor,
+                             stream_names[i]);
+    }
+    return separate_directory(task->spec, error);
+}
+
+bool surroundings_may_block(const TaskSpec *spec) {
+    struct stat status;
+    for (int i = 0; i < STREAM_COUNT; i++)
+        if (spec->streams[i].path && stat(spec->streams[i].path, &status) == 0 && S_ISFIFO(status.st_mode))
+            return true;
+    return false;
+}
+
+bool surroundings_open_streams(Task *task, MvmError *error) {
+    int streams[STREAM_COUNT];
+    if (task->shares_descriptors)
+        return true;
+    if (!task_spec_open_streams(task->spec, streams, error))
+        return false;
+    /* A stream that lies where another belongs moves out of the way first. */
+    for (int i = 0; i < STREAM_COUNT; i++)
+        if (streams[i] != i && streams[i] < STREAM_COUNT)
+            streams[i] = fcntl(streams[i], F_DUPFD, STREAM_COUNT);
+    for (int i = 0; i < STREAM_COUNT; i++)
+        if ((streams[i] == i ? fcntl(i, F_SETFD, 0) : dup2(streams[i], i)) < 0)
+            return error_set(error, MVM_ERROR_SYSTEM, "cannot set up the task's %s: %s", stream_names[i],
+                             strerror(errno));
+    close_between(STREAM_COUNT, ~0U);
+    return true;
+}
+
+void surroundings_close(Task *task) {
+    if (!task->shares_descriptors)
+        close_between(0, ~0U);
+}

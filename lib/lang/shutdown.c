@@ -1,0 +1,10 @@
+/* java.lang.Shutdown: the library has run the hooks, if any are due, and halting ends only the task. */
+#include "lib/library.h"
+
+static Value halt(Thread *thread, Value *args) {
+    task_end(thread->task, END_HALT, args[0].i);
+    throw_kill(thread);
+    return NO_VALUE;
+}
+
+BUILTINS(shutdown, "java/lang/Shutdown", {"beforeHalt", "()V", builtin_do_nothing}, {"halt0", "(I)V", halt});
