@@ -38,6 +38,14 @@ typedef struct TaskJavaVm {
     jint (*destroy)(struct TaskJavaVm *self); /* set by JNI_CreateJavaVM */
 } TaskJavaVm;
 
+typedef enum MemoryPool { POOL_HEAP, POOL_METADATA, POOL_CODE, MEMORY_POOL_COUNT } MemoryPool;
+
+/* What the management beans remember between two questions. */
+typedef struct BeanState {
+    _Atomic size_t peaks[MEMORY_POOL_COUNT], heap_peak_at_reset;
+    _Atomic uint64_t load_cpu_nanos, load_wall_nanos;
+} BeanState;
+
 typedef struct TaskNatives {
     pthread_mutex_t lock; /* guards the tables and lists below */
     GlobalTable globals, weak_globals;
@@ -52,6 +60,7 @@ typedef struct TaskNatives {
     char encoding[64];
     Object *encoding_string; /* made on demand */
 
+    BeanState beans;
     uint64_t start_nanos;                          /* on `clock_nanos` */
     int64_t start_millis;                          /* since 1970 */
     _Atomic uint64_t inspections, inspected_nanos; /* the major collections last seen, and since when */
