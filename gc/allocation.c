@@ -22,6 +22,7 @@ typedef void *(*Attempt)(const Request *request);
 
 void tlab_retire(Thread *thread) {
     thread->task->counters.allocated_bytes -= (size_t)(thread->tlab_end - thread->tlab_top);
+    thread->allocated_bytes -= (size_t)(thread->tlab_end - thread->tlab_top);
     thread->tlab_top = thread->tlab_end = NULL;
 }
 
@@ -36,7 +37,8 @@ static bool stress_calls_for_collection(const TaskHeap *heap) {
 
 /* The lock makes the caller the only writer but for `tlab_retire`, which holds it too or has stopped the
  * task. */
-static void count_allocation(TaskHeap *heap, size_t bytes) {
+static void count_allocation(Thread *thread, TaskHeap *heap, size_t bytes) {
+    thread->allocated_bytes += bytes;
     _Atomic uint64_t *counter = &heap->task->counters.allocated_bytes;
     atomic_store_explicit(counter, atomic_load_explicit(counter, memory_order_relaxed) + bytes,
                           memory_order_relaxed);
@@ -106,7 +108,7 @@ static void *attempt_object(const Request *request) {
     if (!stress_calls_for_collection(heap))
         taken = request->bytes < LARGE_OBJECT_SIZE ? carve(request->thread, heap, request->bytes, &object)
                                                    : take_large(heap, request->bytes, &object);
-    count_allocation(heap, taken.size);
+    count_allocation(request->thread, heap, taken.size);
     pthread_mutex_unlock(&heap->lock);
     if (object)
         memset(taken.start, 0, taken.size);
@@ -124,7 +126,7 @@ static void *attempt_arraylet(const Request *request) {
         arraylet = arraylets_allocate(heap, state);
     if (arraylet) {
         heap->nursery_used += request->bytes;
-        count_allocation(heap, request->bytes);
+        count_allocation(request->thread, heap, request->bytes);
     }
     pthread_mutex_unlock(&heap->lock);
     return arraylet;

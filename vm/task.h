@@ -22,7 +22,7 @@ typedef struct TaskLimits {
 typedef struct TaskCounters {
     _Atomic uint64_t allocated_bytes, heap_bytes, peak_heap_bytes;
     _Atomic uint64_t minor_gcs, major_gcs, max_pause_ns, total_pause_ns;
-    _Atomic uint64_t classes_parsed, classes_shared;
+    _Atomic uint64_t classes_parsed, classes_shared, classes_unloaded;
     _Atomic uint64_t threads_started, live_threads, peak_threads;
 } TaskCounters;
 

@@ -67,6 +67,7 @@ struct Thread {
     Object *blocked_on;      /* the object that it waits to lock, or waits on */
     uint64_t blocked_count, waited_count;
     size_t java_stack_size; /* its own -Xss, or 0 for the task's */
+    uint64_t allocated_bytes; /* with what is left of its TLAB */
     uint32_t hash_state;
     bool is_daemon, is_helper;
     bool is_overflowing; /* `stack_floor` is lowered */

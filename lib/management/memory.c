@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-#define HELPER "sun/management/ManagementFactoryHelper"
-
 enum { UNDEFINED = -1 };
 
 static const char *const pool_names[MEMORY_POOL_COUNT] = {"Task Heap", "Metaspace", "CodeCache"};
