@@ -11,6 +11,7 @@ test: test-packages
 	+@$(RUN_TESTS) $(TESTS)
 
 test-all: test-packages
+	@scripts/install-packages tests/programs/*/packages
 	+@$(RUN_TESTS) --all $(TESTS)
 
 test-packages:

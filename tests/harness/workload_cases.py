@@ -1,4 +1,6 @@
-"""The workloads against `java`: alone, side by side with themselves in every tier, and all at once."""
+"""The workloads against `java`: alone, side by side with themselves in every tier, and all at once.
+
+The folders of tests/programs have the same form. They need many more packages, and count as slow."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -44,3 +46,6 @@ def cases() -> Iterator[Case]:
         for mode, options in MODES.items():
             slow = workload.name not in ALWAYS_IN_EVERY_MODE
             yield Case(f"{prefix}/{mode}", partial(check_tasks, [workload] * 3, *options), slow=slow)
+    for program in all_workloads(support.ROOT / "tests/programs"):
+        yield Case(f"programs/{program.name}/alone", partial(check_alone, program), slow=True)
+        yield Case(f"programs/{program.name}/tasks", partial(check_tasks, [program] * 3, "-j", "2"), slow=True)

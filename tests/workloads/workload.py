@@ -34,9 +34,9 @@ def files_under(folder: Path) -> dict[str, str]:
 
 
 class Workload:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, parent: Path = FOLDER) -> None:
         self.name = name
-        self.folder = FOLDER / name
+        self.folder = parent / name
         self.arguments = (self.folder / "args").read_text().splitlines()
 
     @cached_property
@@ -44,7 +44,7 @@ class Workload:
         """The folder as a run finds it, with the driver compiled."""
         jars = [Path(entry) for word in self.arguments for entry in word.split(":") if entry.endswith(".jar")]
         if missing := [str(jar) for jar in jars if jar.is_absolute() and not jar.exists()]:
-            raise AssertionError(f"{missing[0]} is missing: `make test-packages` installs it")
+            raise AssertionError(f"{missing[0]} is missing: install {self.folder}/packages")
         inputs = files_under(self.folder), files_under(self.folder / "src")
         return support.cached((inputs, [jar.stat().st_size for jar in jars if jar.is_absolute()]), self.prepare)
 
@@ -82,8 +82,8 @@ class Workload:
         return Outcome(**json.loads((folder / "outcome").read_text()))
 
 
-def all_workloads() -> list[Workload]:
-    return [Workload(path.parent.name) for path in sorted(FOLDER.glob("*/args"))]
+def all_workloads(parent: Path = FOLDER) -> list[Workload]:
+    return [Workload(path.parent.name, parent) for path in sorted(parent.glob("*/args"))]
 
 
 def run_as_tasks(workloads: Sequence[Workload], *options: support.Word) -> list[Outcome]:

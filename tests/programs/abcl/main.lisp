@@ -1,0 +1,7 @@
+(defclass shape () ((size :initarg :size :reader size)))
+(defgeneric area (shape))
+(defmethod area ((shape shape)) (* (size shape) (size shape)))
+(defun tak (x y z) (if (< y x) (tak (tak (1- x) y z) (tak (1- y) z x) (tak (1- z) x y)) z))
+(compile 'tak)
+(format t "~a ~r ~a~%" (tak 18 12 6) (area (make-instance 'shape :size 12))
+        (handler-case (/ 1 0) (division-by-zero () (loop for n from 1 to 20 sum (/ 1 n)))))
