@@ -1,7 +1,10 @@
 require 'set'
 
 Point = Struct.new(:x, :y)
-def collatz(n) = n == 1 ? 0 : 1 + collatz(n.even? ? n / 2 : 3 * n + 1)
+
+def collatz(n)
+  n == 1 ? 0 : 1 + collatz(n.even? ? n / 2 : 3 * n + 1)
+end
 
 puts (1..3000).max_by { |n| collatz(n) }
 puts (1..500).map { |n| Point.new(n % 7, n % 11) }.to_set.size
