@@ -3,6 +3,7 @@
 #include "gc/heap.h"
 #include "interp/interpreter.h"
 #include "isolate/api.h"
+#include "isolate/image.h"
 #include "isolate/watcher.h"
 #include "jit/jit.h"
 #include "lib/boot.h"
@@ -23,6 +24,7 @@ static bool start_layers(MvmError *error) {
     interpreter_start();
     threads_start();
     lives_start();
+    images_start();
     if (!started(tasks_start(), MVM_ERROR_SYSTEM, error) || !started(heap_start(), MVM_ERROR_SYSTEM, error) ||
         !started(jit_start(), MVM_ERROR_SYSTEM, error) || !started(classloader_start(), MVM_ERROR_JDK, error))
         return false;
@@ -120,11 +122,15 @@ MvmTask **mvm_vm_tasks(MvmVm *host, MvmError *error UNUSED) {
 }
 
 size_t mvm_vm_counters(MvmVm *host, MvmCounter *counters, size_t capacity) {
+    ImageUsage images = images_usage();
     HeapUsage pool = heap_pool_usage();
     pthread_mutex_lock(&host->lock);
     const MvmCounter all[] = {
         {"tasks_started", host->tasks_started},
         {"tasks_live", host->tasks_started - host->tasks_ended},
+        {"tasks_from_image", images.copies},
+        {"start_images", images.count},
+        {"start_image_bytes", images.heap_bytes},
         {"classes_parsed", vm.counters.classes_parsed},
         {"classes_shared", vm.counters.classes_shared},
         {"metadata_bytes", vm.counters.metadata_bytes},

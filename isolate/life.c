@@ -1,5 +1,6 @@
 #include "isolate/life.h"
 
+#include "isolate/image.h"
 #include "isolate/main_thread.h"
 #include "isolate/options.h"
 #include "isolate/state.h"
@@ -86,12 +87,22 @@ void life_report_end(MvmTask *life) {
 }
 
 static void release_task(Task *task) {
+    if (task->is_image) {
+        image_release(task);
+        return;
+    }
     MvmTask *life = task->life;
     state_release(task);
+    if (life->image)
+        task_drop(life->image);
     life_release(life);
 }
 
 static void end_task(Task *task) {
+    if (task->is_image) {
+        image_note_built(task);
+        return;
+    }
     MvmTask *life = task->life;
     kill_children(task); /* one may have been on its way when the kill came */
     surroundings_close(task);

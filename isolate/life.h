@@ -16,6 +16,7 @@ typedef struct TaskList {
 struct MvmTask {
     Task task;
     TaskSpec *spec;
+    Task *image; /* that it is a copy of, and holds; or NULL */
     void *context;
     uint64_t parent_id;
     uint64_t start_time;
@@ -47,6 +48,7 @@ struct MvmVm {
     bool is_closing;
     uint64_t tasks_started, tasks_ended;
     struct Watcher *watcher;
+    struct Images *images;
 };
 
 /* Sets the hooks. Once for the VM. */

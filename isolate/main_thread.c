@@ -1,6 +1,8 @@
 #include "isolate/main_thread.h"
 
+#include "classloader/loader.h"
 #include "gc/heap.h"
+#include "isolate/image.h"
 #include "isolate/life.h"
 #include "isolate/state.h"
 #include "lib/boot.h"
@@ -11,17 +13,29 @@
 #include <stdio.h>
 #include <unistd.h>
 
-static bool boot(Thread *thread) {
-    Task *task = thread->task;
-    state_create(task);
-    thread_enter_java(thread);
+static bool boot_from_nothing(Thread *thread) {
+    state_create(thread->task);
     heap_attach_thread(thread);
-    if (!boot_core(thread) || !boot_finish(thread))
+    thread->interpret_only = true;
+    bool has_booted = boot_core(thread) && loaders_finish_boot(thread);
+    thread->interpret_only = false;
+    return has_booted;
+}
+
+static bool boot_from_image(Thread *thread, const Task *image) {
+    state_copy(thread, image);
+    heap_attach_thread(thread);
+    return boot_personalize(thread);
+}
+
+static bool boot(Thread *thread, const Task *image) {
+    Task *task = thread->task;
+    if (!(image ? boot_from_image(thread, image) : boot_from_nothing(thread)))
         return false;
     task->main_group = *(Object **)field_by_name(thread->object, "group");
     threads_enrol(thread, thread->object, false, false);
     task->is_booted = true;
-    return true;
+    return boot_finish(thread);
 }
 
 /* Others may join the main thread, so it ends as any does, and what follows runs under another name. */
@@ -51,7 +65,13 @@ void main_thread_run(Thread *thread) {
     Task *task = thread->task;
     if (task->spec->notices)
         dprintf(STDERR_FILENO, "%s", task->spec->notices);
-    if (boot(thread)) {
+    thread_enter_java(thread);
+    task->life->image = image_obtain(thread);
+    if (task->is_killed) {
+        thread_destroy(thread, thread);
+        return;
+    }
+    if (boot(thread, task->life->image)) {
         run_program(thread);
     } else {
         boot_report_failure(thread);

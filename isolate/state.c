@@ -3,6 +3,7 @@
 #include "classloader/loader.h"
 #include "gc/heap.h"
 #include "lib/boot.h"
+#include "lib/lang/threads.h"
 #include "lib/natives.h"
 
 void state_describe(Task *task, const TaskSpec *spec) {
@@ -24,6 +25,17 @@ void state_create(Task *task) {
     library_create(task);
     natives_create(task);
     heap_create(task);
+    task->has_state = true;
+}
+
+void state_copy(Thread *thread, const Task *image) {
+    Task *task = thread->task;
+    task_copy(task, image);
+    loaders_copy(task, image);
+    library_copy(task, image);
+    natives_copy(task, image);
+    heap_copy(task, image);
+    threads_copy(thread, image);
     task->has_state = true;
 }
 

@@ -133,6 +133,14 @@ bool surroundings_open_streams(Task *task, MvmError *error) {
     return true;
 }
 
+void surroundings_detach(Task *task) {
+    const TaskSpec without_streams = {
+        .streams = {{.descriptor = -1}, {.descriptor = -1}, {.descriptor = -1}}};
+    task->shares_descriptors = !separate_descriptors(&without_streams);
+    for (int i = 0; i < STREAM_COUNT && !task->shares_descriptors; i++)
+        open("/dev/null", O_RDWR);
+}
+
 void surroundings_close(Task *task) {
     if (!task->shares_descriptors)
         close_between(0, ~0U);

@@ -18,6 +18,9 @@ bool surroundings_open_streams(Task *task, MvmError *error);
 /* Whether that may have to wait for someone else. */
 bool surroundings_may_block(const TaskSpec *spec);
 
+/* For a task that has no streams: lets go of the creator's descriptors, and takes /dev/null for its own. */
+void surroundings_detach(Task *task);
+
 /* Closes all of the task's descriptors. The kernel would as its last carrier exits, but that is too late for
  * a host that has already been told of the end. */
 void surroundings_close(Task *task);

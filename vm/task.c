@@ -15,7 +15,6 @@ enum { PAGE_BYTES = 4096, SPARE_TABLE_LIMIT = 16 };
 
 typedef struct VmThreads {
     pthread_mutex_t lock;
-    Task *first;
     VECTOR(uint8_t *) spare_tables; /* all zero, with the pages that earlier tasks used still in memory */
     uint8_t *poll_pages;
 } VmThreads;
@@ -36,22 +35,10 @@ const void *tasks_poll_page(bool is_armed) {
     return vm.threads->poll_pages + (is_armed ? PAGE_BYTES : 0);
 }
 
-void tasks_lock(void) {
-    pthread_mutex_lock(&vm.threads->lock);
-}
-
-Task *tasks_first(void) {
-    return vm.threads->first;
-}
-
-void tasks_unlock(void) {
-    pthread_mutex_unlock(&vm.threads->lock);
-}
-
 static uint8_t *table_take(void) {
-    tasks_lock();
+    pthread_mutex_lock(&vm.threads->lock);
     uint8_t *table = vm.threads->spare_tables.count ? vector_pop(&vm.threads->spare_tables) : NULL;
-    tasks_unlock();
+    pthread_mutex_unlock(&vm.threads->lock);
     if (table)
         return table;
     table = mmap(NULL, TASK_TABLE_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE,
@@ -63,11 +50,11 @@ static uint8_t *table_take(void) {
 }
 
 static void table_give_back(uint8_t *table) {
-    tasks_lock();
+    pthread_mutex_lock(&vm.threads->lock);
     bool is_kept = vm.threads->spare_tables.count < SPARE_TABLE_LIMIT;
     if (is_kept)
         vector_push(&vm.threads->spare_tables, table);
-    tasks_unlock();
+    pthread_mutex_unlock(&vm.threads->lock);
     if (!is_kept)
         munmap(table, TASK_TABLE_SIZE);
 }
@@ -81,22 +68,7 @@ bool task_create(Task *task) {
     pthread_mutex_init(&task->threads_lock, NULL);
     pthread_cond_init(&task->resumed, NULL);
     monitors_create(task);
-
-    tasks_lock();
-    task->next = vm.threads->first;
-    if (task->next)
-        task->next->previous = task;
-    vm.threads->first = task;
-    tasks_unlock();
     return true;
-}
-
-static void unlist(Task *task) {
-    tasks_lock();
-    *(task->previous ? &task->previous->next : &vm.threads->first) = task->next;
-    if (task->next)
-        task->next->previous = task->previous;
-    tasks_unlock();
 }
 
 static void release_threads(Task *task) {
@@ -117,20 +89,41 @@ typedef struct TableRange {
     uint32_t start, end;
 } TableRange;
 
+typedef VECTOR(TableRange) TableRanges;
+
+/* The parts of the table that are in use. Classes that were loaded one after another are mostly neighbours.
+ */
+static TableRanges used_ranges(const Task *task) {
+    TableRanges used = {0};
+    vector_each(class, &task->classes) {
+        const StateLayout *layout = &(*class)->state;
+        if (used.count > 0 && used.items[used.count - 1].end == layout->start)
+            used.items[used.count - 1].end = layout->end;
+        else
+            vector_push(&used, (TableRange){layout->start, layout->end});
+    }
+    return used;
+}
+
+void task_copy(Task *task, const Task *image) {
+    TableRanges used = used_ranges(image);
+    vector_each(range, &used) {
+        memcpy(task->table + range->start, image->table + range->start, range->end - range->start);
+    }
+    vector_free(&used);
+    vector_reserve(&task->classes, image->classes.count);
+    task->classes.count = image->classes.count;
+    memcpy(task->classes.items, image->classes.items, image->classes.count * sizeof(Class *));
+    for (int number = 0; number < NSIG; number++)
+        atomic_init(&task->signal_actions[number], image->signal_actions[number]);
+}
+
 void task_release(Task *task, void (*release_loaders)(Task *task)) {
-    unlist(task);
     release_threads(task);
     monitors_release(task);
 
     /* The classes may be gone once the loaders have let go of them, so their ranges are noted first. */
-    VECTOR(TableRange) used = {0};
-    vector_each(class, &task->classes) {
-        StateLayout layout = (*class)->state;
-        if (used.count > 0 && used.items[used.count - 1].end == layout.start)
-            used.items[used.count - 1].end = layout.end;
-        else
-            vector_push(&used, (TableRange){layout.start, layout.end});
-    }
+    TableRanges used = used_ranges(task);
     release_loaders(task);
     vector_each(range, &used) {
         memset(task->table + range->start, 0, range->end - range->start);

@@ -56,7 +56,6 @@ struct Task {
     EndCause end_cause; /* these two are written once, before `is_killed` */
     int exit_status;
     _Atomic uint32_t holds; /* see task_hold */
-    Task *previous, *next;  /* among all tasks */
 
     uint8_t *table;               /* see class_state.h */
     pthread_mutex_t classes_lock; /* guards `classes` */
@@ -106,22 +105,20 @@ void task_visit_weak_roots(Task *task, RootVisitor *visitor);
 /* Once for the VM. Returns NULL, or a static text that says what failed. */
 const char *tasks_start(void);
 
-/* Sets up vm/'s part of a zeroed task, with one hold, and puts it in the list. False if memory is short. */
+/* Sets up vm/'s part of a zeroed task, with one hold. False if memory is short. */
 bool task_create(Task *task);
 
-/* The reverse, for a task that has no holds. `release_loaders` runs while the task table is still whole.
- * The counters, the end and the locks stay usable. */
+/* Copies the table, the classes and the signal actions of a start image into a task that has none yet. */
+void task_copy(Task *task, const Task *image);
+
+/* The reverse of task_create, for a task that has no holds. `release_loaders` runs while the task table is
+ * still whole. The counters, the end and the locks stay usable. */
 void task_release(Task *task, void (*release_loaders)(Task *task));
 
 /* A hold keeps a task's heap and state from being released. The carriers share one, and each attached thread
  * has its own. Taking one fails when none is left. Dropping the last calls the hook `release_task`. */
 bool task_hold(Task *task);
 void task_drop(Task *task);
-
-/* All tasks that have not been released, through `next`. Reach no safepoint while the list is locked. */
-void tasks_lock(void);
-Task *tasks_first(void);
-void tasks_unlock(void);
 
 /* Kills the task's threads (see safepoint.h), and returns at once. The first call decides how the task ended,
  * and later ones return false. Any thread may call it. Leaf. */

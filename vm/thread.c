@@ -110,6 +110,14 @@ void thread_bind(Thread *thread) {
     pthread_mutex_unlock(&task->threads_lock);
 }
 
+void thread_unbind(Thread *thread) {
+    thread_leave_java(thread, THREAD_NATIVE);
+    pthread_mutex_lock(&thread->task->threads_lock);
+    thread->binding = THREAD_UNBOUND;
+    pthread_mutex_unlock(&thread->task->threads_lock);
+    thread_self = NULL;
+}
+
 uint64_t thread_cpu_nanos(const Thread *thread) {
     if (thread->binding != THREAD_CARRIED && thread->binding != THREAD_ATTACHED)
         return 0;

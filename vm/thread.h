@@ -66,7 +66,7 @@ struct Thread {
     _Atomic bool has_permit; /* LockSupport's */
     Object *blocked_on;      /* the object that it waits to lock, or waits on */
     uint64_t blocked_count, waited_count;
-    size_t java_stack_size; /* its own -Xss, or 0 for the task's */
+    size_t java_stack_size;   /* its own -Xss, or 0 for the task's */
     uint64_t allocated_bytes; /* with what is left of its TLAB */
     uint32_t hash_state;
     bool is_daemon, is_helper;
@@ -121,6 +121,9 @@ Thread *thread_create(Task *task, Thread *self);
 
 /* Makes the calling native thread run `thread`. */
 void thread_bind(Thread *thread);
+
+/* The reverse, from THREAD_JAVA state. */
+void thread_unbind(Thread *thread);
 
 /* Takes an unbound thread, or the caller's own, out of its task. `self` is as for thread_create. */
 void thread_destroy(Thread *thread, Thread *self);

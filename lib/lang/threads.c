@@ -155,7 +155,6 @@ bool threads_launch(Thread *thread, Handle handle) {
     Thread *started = thread_create(thread->task, thread);
     Object *object = handle_get(handle);
     bool is_helper = helpers_include(object);
-    started->interpret_only = thread->interpret_only;
     started->java_stack_size = MAX_OF(FIELD(int64_t, object, Thread_stackSize), 0);
     threads_enrol(started, object, FIELD(bool, object, Thread_daemon), is_helper);
     if (is_helper) {
@@ -173,6 +172,26 @@ bool threads_launch(Thread *thread, Handle handle) {
     thread_destroy(started, thread);
     throw_cannot_start(thread, is_limited);
     return false;
+}
+
+/* ---- Start images ---- */
+
+void threads_unbind(Thread *thread) {
+    natives_detach_thread(thread);
+    heap_detach_thread(thread);
+    thread_unbind(thread);
+}
+
+void threads_copy(Thread *thread, const Task *image) {
+    Task *task = thread->task;
+    vector_each(entry, &image->threads) {
+        const Thread *original = *entry;
+        Thread *copy = original->is_helper ? thread_create(task, thread) : thread;
+        copy->hash_state = original->hash_state;
+        threads_enrol(copy, heap_relocate(task, original->object), original->is_helper, original->is_helper);
+        if (original->is_helper)
+            helpers_add(copy);
+    }
 }
 
 /* ---- Attaching ---- */

@@ -40,6 +40,12 @@ void threads_terminate(Thread *thread);
 /* The reverse of threads_enter. It destroys `thread`. */
 void threads_leave(Thread *thread);
 
+/* The same for the thread of a start image, which stays in its task to be copied. */
+void threads_unbind(Thread *thread);
+
+/* Gives a fresh copy of `image` that image's threads: `thread` is its first, and the rest are dormant. */
+void threads_copy(Thread *thread, const Task *image);
+
 /* Waits until every other thread that is no daemon has ended. */
 bool threads_await_keepers(Thread *thread);
 
