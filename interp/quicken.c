@@ -34,7 +34,7 @@ static void quicken_link(const Class *class, const Instruction *instruction, uin
     if (instruction->opcode == OP_getfield || instruction->opcode == OP_putfield)
         *at = quick_field_opcode(
             *at, descriptor_type(constant_member(class, instruction->index).descriptor->text[0]));
-    else if (constant->is_call_site)
+    else if (instruction->opcode == OP_invokevirtual && constant->is_call_site)
         *at = OP_invokehandle;
 }
 

@@ -39,8 +39,9 @@ typedef struct Executable {
     uint16_t put_field_use, put_static_use; /* the LinkUse of its stores */
     _Atomic(ProfileWord *) profile;
     _Atomic(struct Flow *) flow;
-    struct CompiledMethod *compiled; /* jit/'s record */
-    uint8_t quick[];                 /* the interpreter's code, with the same indices as the method's */
+    _Atomic(struct CompiledMethod *) compiled; /* jit/'s record */
+    _Atomic uint16_t intrinsic;                /* jit/'s look-up of it; 0 until then */
+    uint8_t quick[]; /* the interpreter's code, with the same indices as the method's */
 } Executable;
 
 static inline Executable *method_executable(const Method *method) {

@@ -51,7 +51,13 @@ static Flow *split_into_blocks(const Method *method) {
     Flow *flow = memory_allocate(sizeof(Flow) + count * sizeof(FlowBlock));
     flow->edges = memory_allocate((jumps + count) * sizeof(uint32_t));
     flow->local_kinds = memory_allocate((size_t)count * method->max_locals + 1);
+    uint64_t assigned = method->argument_slots < 64 ? (1ULL << method->argument_slots) - 1 : UINT64_MAX;
     bytecode_each(instruction, method) {
+        if (((opcode_info[instruction.opcode].flags & OP_STORE) || instruction.opcode == OP_iinc) &&
+            instruction.index < 64) {
+            flow->reassigned_locals |= assigned & 1ULL << instruction.index;
+            assigned |= 1ULL << instruction.index;
+        }
         flow->block_count += starts[instruction.bci];
         FlowBlock *block = &flow->blocks[flow->block_count - 1];
         if (starts[instruction.bci]) {
@@ -170,8 +176,8 @@ static void find_stack_kinds(const Method *method, Flow *flow) {
     while (pending.count) {
         FlowBlock *block = vector_pop(&pending);
         Kind *top = mempcpy(stack, block->stack, block->stack_depth);
-        block_each(instruction, method, block->start, block) top =
-            apply_stack_effect(method->holder, &instruction, top);
+        block_each(instruction, method, block->start, block)
+            top = apply_stack_effect(method->holder, &instruction, top);
         for (uint32_t i = 0; i < block->successor_count; i++)
             reach_block(&flow->blocks[block->successors[i]], stack, top - stack, &pending);
         for (uint32_t i = 0; i < method->handler_count; i++)

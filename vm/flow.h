@@ -48,6 +48,7 @@ typedef struct FlowBlock {
 
 typedef struct Flow {
     uint32_t block_count;
+    uint64_t reassigned_locals; /* those of the first 64 that get a value in more than one place */
     uint32_t *edges;
     Kind *local_kinds;
     FlowBlock blocks[];
