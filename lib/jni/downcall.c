@@ -1,5 +1,7 @@
 #include "lib/jni/downcall.h"
 
+#include "lib/lang/threads.h"
+#include "lib/native/private_imports.h"
 #include "lib/native/state.h"
 #include "vm/exception.h"
 
@@ -33,6 +35,11 @@ void downcall_notice_kill(Thread *thread) {
     if (call && !call->is_shared_code) {
         throw_kill(thread);
         _longjmp(call->exit, 1);
+    }
+    if (!call && !thread->frame && private_imports_adopter()) {
+        thread_leave_java(thread, THREAD_NATIVE);
+        threads_detach(thread);
+        pthread_exit(NULL);
     }
 }
 

@@ -16,7 +16,8 @@ Value downcall_method(Thread *thread, Method *method, Value *args);
 void downcall_run(Thread *thread, Class *context, bool is_shared_code, void (*function)(void *), void *data);
 
 /* For a JNI function that finds its task killed. The JDK's code checks every result and frees its buffers, so
- * it goes on. A call into any other library is abandoned, as it would be by the end of a process. */
+ * it goes on. A call into any other library is abandoned, as it would be by the end of a process, and a
+ * thread that such a library started exits. */
 void downcall_notice_kill(Thread *thread);
 
 /* Returns the class or id that a lookup found. The JDK's code stores these in C globals, even NULL, so if

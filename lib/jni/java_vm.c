@@ -50,7 +50,7 @@ static jint attach_daemon(JavaVM *self, void **env, void *args) {
 
 static jint detach_thread(JavaVM *self UNUSED) {
     Thread *thread = thread_current();
-    if (thread && thread->frame)
+    if (thread && (thread->frame || thread->binding != THREAD_ATTACHED))
         return JNI_ERR;
     if (thread)
         threads_detach(thread);

@@ -2,7 +2,6 @@
 
 #include "gc/heap.h"
 #include "lib/native/state.h"
-#include "vm/task_spec.h"
 
 #include <sys/mman.h>
 #include <unistd.h>
@@ -17,10 +16,7 @@ typedef struct Resource {
 #define LIBRARY_ALLOWANCE (32 * MB)
 
 static size_t memory_limit(Task *task) {
-    if (task->limits.max_native_memory)
-        return task->limits.max_native_memory;
-    size_t direct = task->spec ? task->spec->max_direct_bytes : 0;
-    size_t heap = heap_usage(task).max;
+    size_t direct = task->limits.max_native_memory, heap = heap_usage(task).max;
     return MIN_OF(MAX_OF(direct, heap), SIZE_MAX / 2) + LIBRARY_ALLOWANCE;
 }
 
