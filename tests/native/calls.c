@@ -8,7 +8,7 @@
 
 #define NATIVE(Result, name, ...) \
     JNIEXPORT Result Java_NativeCalls_##name(JNIEnv *env, jobject self, ##__VA_ARGS__)
-#define JNI(function, ...) (*env)->function(env, ##__VA_ARGS__)
+#define JNI(function, ...) (*env)->function(env __VA_OPT__(, ) __VA_ARGS__)
 
 static JavaVM *java_vm;
 static jclass main_class;
