@@ -23,6 +23,7 @@ extern "C" {
 #define MVM_API __attribute__((visibility("default")))
 #define MVM_VERSION "0.1.0"
 #define MVM_FOREVER (-1)
+#define MVM_MAX_STREAMS 32
 
 typedef struct MvmOptions MvmOptions;
 typedef struct MvmVm MvmVm;
@@ -73,10 +74,14 @@ MVM_API const char *mvm_options_value(const MvmOptions *options, const char *opt
  * NULL if there is none yet. */
 MVM_API const char *mvm_options_program(const MvmOptions *options);
 
-/* Connects the task's standard input (0), output (1) or error (2) to a descriptor of the host, or to
- * /dev/null for -1. The descriptor stays the host's, and must be open during mvm_task_start.
- * --stdin, --stdout and --stderr take precedence. */
-MVM_API void mvm_options_set_stream(MvmOptions *options, int stream, int descriptor);
+/* Connects the task's standard input (0), output (1) or error (2), or any other descriptor `number`, to a
+ * descriptor of the host, or to /dev/null for -1. That stays the host's, and must be open during
+ * mvm_task_start. --stdin, --stdout and --stderr take precedence. Fails past MVM_MAX_STREAMS numbers. */
+MVM_API bool mvm_options_set_stream(MvmOptions *options, int number, int descriptor);
+
+/* For a task that stands for the whole process: unless its streams are redirected, it uses the host's own
+ * descriptors. What it closes is closed for the host, and what it opens outlives it. */
+MVM_API void mvm_options_set_shared_descriptors(MvmOptions *options, bool enabled);
 
 /* Replaces the inherited environment with a copy of these "NAME=value" strings, which end with NULL.
  * --env adds to it. */

@@ -22,9 +22,12 @@ bool options_fit_vm(const MvmOptions *options, const struct VmOptions *settings,
 TaskSpec *options_resolve_task(const MvmOptions *options, MvmError *error);
 void task_spec_free(TaskSpec *spec);
 
-/* Gives the descriptor for each standard stream, opening those that are files or /dev/null. Close the ones
+/* Gives the descriptor for each stream, opening those that are files or /dev/null. Close the ones
  * that differ from the spec's own `descriptor` after use; no two of those are equal. */
-bool task_spec_open_streams(const TaskSpec *spec, int descriptors[3], MvmError *error);
+bool task_spec_open_streams(const TaskSpec *spec, int descriptors[MAX_STREAMS], MvmError *error);
+
+/* How a message names `streams[index]`. */
+const char *task_spec_stream_name(int index);
 
 /* Fills in `error`, which may be NULL, and returns false. */
 __attribute__((format(printf, 3, 4))) bool error_set(MvmError *error, MvmErrorCode code, const char *format,

@@ -13,10 +13,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { STREAM_COUNT = 3 };
-
-static const char *const stream_names[STREAM_COUNT] = {"standard input", "standard output", "standard error"};
-
 /* Before Linux 5.9, or under a filter, there is no close_range. */
 static void close_between(unsigned first, unsigned last) {
     if (first > last || close_range(first, last, 0) == 0)
@@ -40,7 +36,7 @@ static void close_between(unsigned first, unsigned last) {
 /* The lowest descriptor from `first` up that one of the streams is, or INT_MAX. */
 static int next_stream_from(const TaskSpec *spec, int first) {
     int next = INT_MAX;
-    for (int i = 0; i < STREAM_COUNT; i++)
+    for (int i = 0; i < spec->stream_count; i++)
         if (spec->streams[i].descriptor >= first)
             next = MIN_OF(next, spec->streams[i].descriptor);
     return next;
@@ -49,7 +45,7 @@ static int next_stream_from(const TaskSpec *spec, int first) {
 /* close_range copies only the descriptors below its range, so a host with many pays nothing for them. */
 static bool separate_descriptors(const TaskSpec *spec) {
     int highest = -1;
-    for (int i = 0; i < STREAM_COUNT; i++)
+    for (int i = 0; i < spec->stream_count; i++)
         highest = MAX_OF(highest, spec->streams[i].descriptor);
     if (close_range(highest + 1U, ~0U, CLOSE_RANGE_UNSHARE) != 0) {
         if (unshare(CLONE_FILES) != 0)
@@ -95,50 +91,49 @@ static bool separate_directory(const TaskSpec *spec, MvmError *error) {
 }
 
 bool surroundings_separate(Task *task, MvmError *error) {
-    task->shares_descriptors = !separate_descriptors(task->spec);
-    for (int i = 0; i < STREAM_COUNT; i++) {
+    task->shares_descriptors = task->spec->shares_descriptors || !separate_descriptors(task->spec);
+    for (int i = 0; i < task->spec->stream_count; i++) {
         int descriptor = task->spec->streams[i].descriptor;
-        if (task->shares_descriptors && descriptor != i)
-            return refuse(error, stream_names[i]);
+        if (task->shares_descriptors && descriptor != task->spec->streams[i].number)
+            return refuse(error, task_spec_stream_name(i));
         if (descriptor >= 0 && fcntl(descriptor, F_GETFD) < 0)
             return error_set(error, MVM_ERROR_SYSTEM, "descriptor %d, the task's %s, is not open", descriptor,
-                             stream_names[i]);
+                             task_spec_stream_name(i));
     }
     return separate_directory(task->spec, error);
 }
 
 bool surroundings_may_block(const TaskSpec *spec) {
     struct stat status;
-    for (int i = 0; i < STREAM_COUNT; i++)
+    for (int i = 0; i < spec->stream_count; i++)
         if (spec->streams[i].path && stat(spec->streams[i].path, &status) == 0 && S_ISFIFO(status.st_mode))
             return true;
     return false;
 }
 
-bool surroundings_open_streams(Task *task, MvmError *error) {
-    int streams[STREAM_COUNT];
-    if (task->shares_descriptors)
-        return true;
-    if (!task_spec_open_streams(task->spec, streams, error))
-        return false;
-    /* A stream that lies where another belongs moves out of the way first. */
-    for (int i = 0; i < STREAM_COUNT; i++)
-        if (streams[i] != i && streams[i] < STREAM_COUNT)
-            streams[i] = fcntl(streams[i], F_DUPFD, STREAM_COUNT);
-    for (int i = 0; i < STREAM_COUNT; i++)
-        if ((streams[i] == i ? fcntl(i, F_SETFD, 0) : dup2(streams[i], i)) < 0)
-            return error_set(error, MVM_ERROR_SYSTEM, "cannot set up the task's %s: %s", stream_names[i],
-                             strerror(errno));
-    close_between(STREAM_COUNT, ~0U);
+/* The streams move out of the way first, above every number that one of them is to have. */
+static bool move_into_place(const TaskSpec *spec, int streams[MAX_STREAMS]) {
+    int above = 0;
+    for (int i = 0; i < spec->stream_count; i++)
+        above = MAX_OF(above, spec->streams[i].number + 1);
+    for (int i = 0; i < spec->stream_count; i++)
+        if (streams[i] < above && (streams[i] = fcntl(streams[i], F_DUPFD, above)) < 0)
+            return false;
+    close_between(STANDARD_STREAMS, above - 1);
+    for (int i = 0; i < spec->stream_count; i++)
+        if (dup2(streams[i], spec->streams[i].number) < 0)
+            return false;
+    close_between(above, ~0U);
     return true;
 }
 
-void surroundings_detach(Task *task) {
-    const TaskSpec without_streams = {
-        .streams = {{.descriptor = -1}, {.descriptor = -1}, {.descriptor = -1}}};
-    task->shares_descriptors = !separate_descriptors(&without_streams);
-    for (int i = 0; i < STREAM_COUNT && !task->shares_descriptors; i++)
-        open("/dev/null", O_RDWR);
+bool surroundings_open_streams(Task *task, MvmError *error) {
+    int streams[MAX_STREAMS];
+    if (task->shares_descriptors)
+        return true;
+    return task_spec_open_streams(task->spec, streams, error) &&
+           (move_into_place(task->spec, streams) ||
+            error_set(error, MVM_ERROR_SYSTEM, "cannot set up the task's streams: %s", strerror(errno)));
 }
 
 void surroundings_close(Task *task) {

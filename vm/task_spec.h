@@ -35,8 +35,12 @@ typedef struct AssertionRule {
     bool enabled;
 } AssertionRule;
 
-/* A standard stream: the file `path` if that is not NULL, else a descriptor of the host, or -1 for none. */
+enum { STANDARD_STREAMS = 3, MAX_STREAMS = 32 };
+
+/* What the task finds as descriptor `number`: the file `path` if that is not NULL, else a descriptor of the
+ * host, or /dev/null for -1. */
 typedef struct StreamSpec {
+    int number;
     char *path;
     int descriptor;
 } StreamSpec;
@@ -81,11 +85,13 @@ typedef struct TaskSpec {
     uint64_t timeout_ns;       /* --timeout */
     uint64_t cpu_limit_ns;     /* --cpu-limit */
 
-    StreamSpec streams[3];
-    char *directory;        /* absolute, without symbolic links */
-    bool changes_directory; /* false if it is the host's directory anyway */
-    StringList environment; /* complete: "NAME=value" */
-    int umask;              /* -1 keeps the host's */
+    StreamSpec streams[MAX_STREAMS]; /* the standard ones first, each at its number */
+    int stream_count;
+    bool shares_descriptors; /* it uses the host's own table of descriptors, and `streams` say the same */
+    char *directory;         /* absolute, without symbolic links */
+    bool changes_directory;  /* false if it is the host's directory anyway */
+    StringList environment;  /* complete: "NAME=value" */
+    int umask;               /* -1 keeps the host's */
     bool host_links;
 } TaskSpec;
 

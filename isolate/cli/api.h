@@ -6,33 +6,34 @@
 
 #include "isolate/mvm.h"
 
-#define API_FUNCTIONS(X)       \
-    X(options_new)             \
-    X(options_copy)            \
-    X(options_free)            \
-    X(options_parse)           \
-    X(options_parse_one)       \
-    X(options_value)           \
-    X(options_program)         \
-    X(options_set_stream)      \
-    X(options_set_environment) \
-    X(options_set_umask)       \
-    X(options_help)            \
-    X(split_words)             \
-    X(parse_duration)          \
-    X(vm_new)                  \
-    X(vm_accepts)              \
-    X(vm_wait)                 \
-    X(vm_tasks)                \
-    X(vm_counters)             \
-    X(task_start)              \
-    X(task_release)            \
-    X(task_name)               \
-    X(task_context)            \
-    X(task_wait)               \
-    X(task_descriptor)         \
-    X(task_statistics)         \
-    X(task_signal)             \
+#define API_FUNCTIONS(X)              \
+    X(options_new)                    \
+    X(options_copy)                   \
+    X(options_free)                   \
+    X(options_parse)                  \
+    X(options_parse_one)              \
+    X(options_value)                  \
+    X(options_program)                \
+    X(options_set_stream)             \
+    X(options_set_shared_descriptors) \
+    X(options_set_environment)        \
+    X(options_set_umask)              \
+    X(options_help)                   \
+    X(split_words)                    \
+    X(parse_duration)                 \
+    X(vm_new)                         \
+    X(vm_accepts)                     \
+    X(vm_wait)                        \
+    X(vm_tasks)                       \
+    X(vm_counters)                    \
+    X(task_start)                     \
+    X(task_release)                   \
+    X(task_name)                      \
+    X(task_context)                   \
+    X(task_wait)                      \
+    X(task_descriptor)                \
+    X(task_statistics)                \
+    X(task_signal)                    \
     X(task_kill)
 
 typedef struct Api {

@@ -6,8 +6,8 @@
 #include "isolate/cli/run.h"
 #include "isolate/cli/signals.h"
 
+#include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -16,7 +16,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { ANSWER_LIMIT_S = 20, START_ATTEMPTS = 3 };
+enum { ANSWER_LIMIT_S = 20, START_ATTEMPTS = 3, HIGHEST_SHELL_DESCRIPTOR = 255 };
 
 /* Waits until the server has something to say, and returns 0, or until a signal comes, and returns it. */
 static int await_server(const Client *client, int timeout_ms) {
@@ -67,16 +67,15 @@ Outcome client_request(Client *client, const Frame *request) {
         return give_up(client, OUTCOME_REFUSED,
                        "cannot be used: ", errno == EPERM ? "it belongs to another user" : strerror(errno));
 
-    bool is_run = request->type == FRAME_RUN;
-    char greeting[sizeof PROTOCOL_VERSION + BUILD_STAMP_CAPACITY] = PROTOCOL_VERSION;
-    char *wanted_build = greeting + sizeof PROTOCOL_VERSION;
-    if (is_run && client->endpoint.is_automatic)
+    char versions[sizeof PROTOCOL_VERSION + BUILD_STAMP_CAPACITY] = PROTOCOL_VERSION;
+    char *wanted_build = versions + sizeof PROTOCOL_VERSION;
+    if (request->type == FRAME_RUN && client->endpoint.is_automatic)
         endpoint_build_stamp(wanted_build);
+    Frame greeting = {FRAME_GREETING, .bytes = versions,
+                      .length = sizeof PROTOCOL_VERSION + strlen(wanted_build) + 1};
     /* A send fails if the server has refused already. Its answer says more than the failure. */
-    if (frame_send(client->connection, FRAME_GREETING, 0, greeting,
-                   sizeof PROTOCOL_VERSION + strlen(wanted_build) + 1, NULL))
-        frame_send(client->connection, request->type, request->value, request->bytes, request->length,
-                   is_run ? request->streams : NULL);
+    if (frame_send(client->connection, &greeting))
+        frame_send(client->connection, request);
     return await_acceptance(client);
 }
 
@@ -89,6 +88,20 @@ bool client_receive(Client *client, Frame *frame, int64_t deadline_ms) {
                     reception == RECEPTION_TIMED_OUT ? "does not answer" : "died before it had finished");
 }
 
+/* Beside the standard streams, a shell passes descriptors for `3< file` and `<(command)`. */
+static void find_further_streams(Frame *request) {
+    DIR *listing = opendir("/proc/self/fd");
+    if (!listing)
+        return;
+    for (const struct dirent *entry; request->stream_count < MVM_MAX_STREAMS && (entry = readdir(listing));) {
+        int descriptor = (int)strtol(entry->d_name, NULL, 10);
+        if (descriptor > STDERR_FILENO && descriptor <= HIGHEST_SHELL_DESCRIPTOR &&
+            descriptor != dirfd(listing))
+            request->streams[request->stream_count++] = descriptor;
+    }
+    closedir(listing);
+}
+
 static bool describe_run(Frame *request, Words words) {
     char directory[PATH_MAX];
     if (!getcwd(directory, sizeof directory))
@@ -96,11 +109,15 @@ static bool describe_run(Frame *request, Words words) {
     mode_t mask = umask(0);
     umask(mask);
 
-    *request = (Frame){.type = FRAME_RUN, .value = words.count, .streams = {0, 1, 2}};
+    *request = (Frame){.type = FRAME_RUN, .value = words.count, .streams = {0, 1, 2}, .stream_count = 3};
+    find_further_streams(request);
     FILE *out = open_memstream(&request->bytes, &request->length);
     if (!out)
         return complain("out of memory");
     fprintf(out, "%o%c%s%c", mask, '\0', directory, '\0');
+    for (int i = 0; i < request->stream_count; i++)
+        fprintf(out, " %d", request->streams[i]);
+    fputc('\0', out);
     while (words.count > 0)
         fprintf(out, "%s%c", words_take(&words), '\0');
     for (char **variable = environ; *variable; variable++)
@@ -109,14 +126,14 @@ static bool describe_run(Frame *request, Words words) {
 }
 
 /* The task has the streams now. If it closes one, the other end must see that. */
-static void let_go_of_streams(void) {
-    int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
-    dup2(nothing, STDIN_FILENO);
-    dup2(nothing, STDOUT_FILENO);
+static void let_go_of_streams(const Frame *request) {
+    for (int i = 0; i < request->stream_count; i++)
+        if (request->streams[i] != STDERR_FILENO)
+            close(request->streams[i]);
 }
 
-static int attend_task(Client *client) {
-    let_go_of_streams();
+static int attend_task(Client *client, const Frame *request) {
+    let_go_of_streams(request);
     for (int signal_number; (signal_number = await_server(client, -1));)
         frame_send_text(client->connection, FRAME_SIGNAL, signal_number, NULL);
     Frame done;
@@ -144,7 +161,7 @@ int client_main(Words words, const char *server_name) {
     }
     free(request.bytes);
     if (outcome == OUTCOME_ACCEPTED)
-        return attend_task(&client);
+        return attend_task(&client, &request);
     if (!client.endpoint.is_automatic) {
         complain("%s", client.trouble);
         return EXIT_FAILURE;

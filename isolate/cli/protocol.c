@@ -20,7 +20,7 @@ typedef struct Header {
 
 typedef union Control {
     struct cmsghdr header;
-    char bytes[CMSG_SPACE(FRAME_STREAMS * sizeof(int))];
+    char bytes[CMSG_SPACE(MVM_MAX_STREAMS * sizeof(int))];
 } Control;
 
 static void skip_sent(struct msghdr *message, size_t sent) {
@@ -35,19 +35,19 @@ static void skip_sent(struct msghdr *message, size_t sent) {
     message->msg_controllen = 0;
 }
 
-bool frame_send(int socket, FrameType type, int32_t value, const void *bytes, size_t length,
-                const int *streams) {
-    Header header = {.type = type, .value = value, .length = (uint32_t)length};
+bool frame_send(int socket, const Frame *frame) {
+    Header header = {.type = frame->type, .value = frame->value, .length = (uint32_t)frame->length};
     memcpy(header.magic, magic, sizeof magic);
-    struct iovec parts[] = {{&header, sizeof header}, {(void *)bytes, length}};
+    struct iovec parts[] = {{&header, sizeof header}, {frame->bytes, frame->length}};
     Control control = {.bytes = {0}};
     struct msghdr message = {.msg_iov = parts, .msg_iovlen = 2, .msg_control = &control};
-    if (streams) {
+    if (frame->stream_count > 0) {
+        size_t size = (size_t)frame->stream_count * sizeof(int);
         control.header.cmsg_level = SOL_SOCKET;
         control.header.cmsg_type = SCM_RIGHTS;
-        control.header.cmsg_len = CMSG_LEN(FRAME_STREAMS * sizeof(int));
-        memcpy(CMSG_DATA(&control.header), streams, FRAME_STREAMS * sizeof(int));
-        message.msg_controllen = sizeof control;
+        control.header.cmsg_len = CMSG_LEN(size);
+        memcpy(CMSG_DATA(&control.header), frame->streams, size);
+        message.msg_controllen = CMSG_SPACE(size);
     }
     while (message.msg_iovlen > 0) {
         ssize_t sent = TEMP_FAILURE_RETRY(sendmsg(socket, &message, MSG_NOSIGNAL));
@@ -59,7 +59,7 @@ bool frame_send(int socket, FrameType type, int32_t value, const void *bytes, si
 }
 
 bool frame_send_text(int socket, FrameType type, int32_t value, const char *text) {
-    return frame_send(socket, type, value, text, text ? strlen(text) + 1 : 0, NULL);
+    return frame_send(socket, &(Frame){type, value, (char *)text, .length = text ? strlen(text) + 1 : 0});
 }
 
 /* Keeps the first descriptors that arrive, and closes any more. */
@@ -70,8 +70,8 @@ static void take_descriptors(struct msghdr *message, Frame *frame) {
         for (size_t i = 0; i < (part->cmsg_len - CMSG_LEN(0)) / sizeof(int); i++) {
             int descriptor;
             memcpy(&descriptor, CMSG_DATA(part) + i * sizeof(int), sizeof(int));
-            if (i < FRAME_STREAMS && frame->streams[i] < 0)
-                frame->streams[i] = descriptor;
+            if (frame->stream_count < MVM_MAX_STREAMS)
+                frame->streams[frame->stream_count++] = descriptor;
             else
                 close(descriptor);
         }
@@ -101,7 +101,7 @@ static Reception receive_exactly(int socket, void *bytes, size_t length, Frame *
 }
 
 Reception frame_receive(int socket, Frame *frame, int64_t deadline_ms) {
-    *frame = (Frame){.streams = {-1, -1, -1}};
+    *frame = (Frame){0};
     Header header;
     Reception reception = receive_exactly(socket, &header, sizeof header, frame, deadline_ms);
     if (reception != RECEIVED)
@@ -118,7 +118,7 @@ Reception frame_receive(int socket, Frame *frame, int64_t deadline_ms) {
 }
 
 void frame_free(Frame *frame) {
-    for (int i = 0; i < FRAME_STREAMS; i++)
+    for (int i = 0; i < frame->stream_count; i++)
         if (frame->streams[i] >= 0)
             close(frame->streams[i]);
     free(frame->bytes);

@@ -9,7 +9,7 @@
 
 #define PROTOCOL_VERSION MVM_VERSION " (protocol 1)"
 
-enum { MAX_FRAME_MIB = 8, FRAME_STREAMS = 3 };
+enum { MAX_FRAME_MIB = 8 };
 
 typedef enum FrameType {
     FRAME_GREETING = 1, /* strings: PROTOCOL_VERSION, then the build that is wanted, or "" for any */
@@ -17,13 +17,20 @@ typedef enum FrameType {
     FRAME_ACCEPTED,
     FRAME_DONE, /* value: the client's exit status; strings: a message, or none */
 
-    FRAME_RUN,    /* value: the number of words; strings: umask, directory, words, environment; and streams */
+    FRAME_RUN,    /* value: the number of words; strings: see RunString; and the streams */
     FRAME_SIGNAL, /* value: its number. Only while a task runs */
     FRAME_LIST,
     FRAME_TASK, /* an answer to LIST: an MvmTaskStatistics, then the task's name */
     FRAME_KILL, /* strings: a name or an id */
     FRAME_STOP, /* value: whether to kill the tasks */
 } FrameType;
+
+typedef enum RunString {
+    RUN_UMASK, /* in octal */
+    RUN_DIRECTORY,
+    RUN_STREAM_NUMBERS, /* what each of the streams is in the client, each after a space */
+    RUN_FIRST_WORD,     /* the environment follows the last */
+} RunString;
 
 typedef enum Refusal {
     REFUSAL_FINAL,   /* this server will not do it */
@@ -35,7 +42,8 @@ typedef struct Frame {
     int32_t value;
     char *bytes; /* followed by a NUL that is not counted */
     size_t length;
-    int streams[FRAME_STREAMS]; /* descriptors that came with it, or -1 */
+    int streams[MVM_MAX_STREAMS]; /* descriptors that go with it */
+    int stream_count;
 } Frame;
 
 typedef enum Reception {
@@ -46,9 +54,7 @@ typedef enum Reception {
     RECEPTION_TOO_LARGE
 } Reception;
 
-/* `streams` may be NULL. */
-bool frame_send(int socket, FrameType type, int32_t value, const void *bytes, size_t length,
-                const int *streams);
+bool frame_send(int socket, const Frame *frame);
 bool frame_send_text(int socket, FrameType type, int32_t value, const char *text);
 
 /* Waits until clock_now_ms() reaches the deadline, or for ever if that is MVM_FOREVER. Whatever the result,

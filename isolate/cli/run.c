@@ -4,6 +4,7 @@
 #include "isolate/cli/signals.h"
 #include "isolate/cli/usage.h"
 
+#include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -39,8 +40,6 @@ bool run_parse(Run *run, Words words) {
 bool run_start(Run *run, MvmVm *vm) {
     if (!report_open(&run->report, run->report_path, run->directory, run->streams))
         return false;
-    for (int stream = 0; stream < 3; stream++)
-        run->api->options_set_stream(run->options, stream, run->streams[stream]);
     MvmError error;
     run->task = run->api->task_start(vm, run->options, NULL, &error);
     if (run->task)
@@ -83,6 +82,9 @@ int run_main(Words words) {
     if (!run.options || !run_parse(&run, words))
         return run.options ? run.status : EXIT_FAILURE;
 
+    /* The task's descriptors are the process's. Should it close standard error, a copy serves for --stats. */
+    api.options_set_shared_descriptors(run.options, true);
+    run.streams[STDERR_FILENO] = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
     MvmError error;
     MvmVm *vm = api.vm_new(run.options, &error);
     if (!vm) {

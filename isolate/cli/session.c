@@ -22,9 +22,6 @@ enum {
     KILL_WAIT_MS = 5000,
 };
 
-/* The strings of a RUN frame. */
-enum { RUN_UMASK, RUN_DIRECTORY, RUN_FIRST_WORD };
-
 typedef struct Session {
     Server *server;
     const Api *api;
@@ -98,6 +95,20 @@ static void attend(const Session *session, MvmTask *task) {
     }
 }
 
+/* The kernel drops the descriptors for which the server has no room, so they are counted. */
+static bool take_streams(Run *run, const Frame *request, const char *numbers) {
+    for (int i = 0; i < request->stream_count && *numbers; i++) {
+        char *end;
+        long number = strtol(numbers, &end, 10);
+        numbers = end;
+        if (number != (int)number ||
+            !run->api->options_set_stream(run->options, (int)number, request->streams[i]))
+            return false;
+    }
+    memcpy(run->streams, request->streams, sizeof run->streams);
+    return request->stream_count > STDERR_FILENO && !*numbers;
+}
+
 static bool take_surroundings(Run *run, const char **strings, int word_count, MvmError *error) {
     const Api *api = run->api;
     api->options_set_umask(run->options, (unsigned)strtoul(strings[RUN_UMASK], NULL, 8));
@@ -105,11 +116,14 @@ static bool take_surroundings(Run *run, const char **strings, int word_count, Mv
            api->options_set_environment(run->options, strings + RUN_FIRST_WORD + word_count, error);
 }
 
-/* A task that closes its input or output must be the last to hold it, as a process would be. */
+/* A task that closes a stream must be the last to hold it, as a process would be. Only standard error is
+ * kept, for what the command has to say at the end. */
 static void let_go_of_streams(Frame *request) {
-    for (int stream = STDIN_FILENO; stream <= STDOUT_FILENO; stream++) {
-        close(request->streams[stream]);
-        request->streams[stream] = -1;
+    for (int i = 0; i < request->stream_count; i++) {
+        if (i != STDERR_FILENO) {
+            close(request->streams[i]);
+            request->streams[i] = -1;
+        }
     }
 }
 
@@ -118,6 +132,8 @@ static bool run_task(const Session *session, Run *run, Frame *request, const cha
     MvmError error = {.message = "out of memory"};
     if (!run->options || !take_surroundings(run, strings, request->value, &error))
         return refuse(session, "%s", error.message);
+    if (!take_streams(run, request, strings[RUN_STREAM_NUMBERS]))
+        return refuse(session, "it did not get the client's streams: it may be out of descriptors");
     bool has_task = run_parse(run, (Words){strings + RUN_FIRST_WORD, request->value});
     if (has_task && !session->api->vm_accepts(server->vm, run->options, &error))
         return refuse(session, "%s: give it to `mvm serve`", error.message);
@@ -139,19 +155,13 @@ static bool serve_run(const Session *session, Frame *request) {
     const char **strings = frame_strings(request, &count);
     bool is_whole = strings && request->value >= 0 && count >= RUN_FIRST_WORD + (size_t)request->value &&
                     *strings[RUN_DIRECTORY] == '/';
-    if (!is_whole || request->streams[STDERR_FILENO] < 0) {
+    if (!is_whole || !server_begin_run(session->server)) {
         free(strings);
-        return is_whole ? refuse(session, "it did not get the client's streams: it may be out of descriptors")
-                        : refuse(session, "the request is malformed");
-    }
-    if (!server_begin_run(session->server)) {
-        free(strings);
-        return refuse(session, "it is stopping");
+        return refuse(session, "%s", is_whole ? "it is stopping" : "the request is malformed");
     }
     Run run = {.api = session->api,
                .options = session->api->options_copy(session->server->defaults),
                .directory = strings[RUN_DIRECTORY]};
-    memcpy(run.streams, request->streams, sizeof run.streams);
     if (run_task(session, &run, request, strings))
         acknowledge(session, FRAME_DONE, run.status);
     server_end_run(session->server);
@@ -167,7 +177,8 @@ static bool send_task(const Session *session, MvmTask *task) {
     char *bytes = malloc(length);
     if (bytes)
         memcpy(mempcpy(bytes, &statistics, sizeof statistics), name, length - sizeof statistics);
-    bool sent = bytes && frame_send(session->connection, FRAME_TASK, 0, bytes, length, NULL);
+    bool sent =
+        bytes && frame_send(session->connection, &(Frame){FRAME_TASK, .bytes = bytes, .length = length});
     free(bytes);
     return sent;
 }

@@ -23,10 +23,38 @@ const char *path_from(Arena *arena, const char *directory, const char *path) {
     return !directory || *path == '/' ? path : arena_format(arena, "%s/%s", directory, path);
 }
 
+/* `stream_count` if there is no such stream. */
+static int stream_index(const MvmOptions *options, int number) {
+    int index = 0;
+    while (index < options->stream_count && options->streams[index].number != number)
+        index++;
+    return index;
+}
+
+bool options_find_stream(const MvmOptions *options, const char *path, int *descriptor) {
+    static const char *const standard_paths[] = {"/dev/stdin", "/dev/stdout", "/dev/stderr"};
+    static const char *const folders[] = {"/dev/fd/", "/proc/self/fd/"};
+    int number = -1;
+    for (int i = 0; i < STANDARD_STREAMS; i++)
+        if (strcmp(path, standard_paths[i]) == 0)
+            number = i;
+    for (size_t i = 0; i < sizeof folders / sizeof *folders; i++) {
+        const char *name =
+            strncmp(path, folders[i], strlen(folders[i])) == 0 ? path + strlen(folders[i]) : "";
+        if (*name && !name[strspn(name, "0123456789")])
+            number = (int)strtol(name, NULL, 10);
+    }
+    int index = stream_index(options, number);
+    if (index < options->stream_count)
+        *descriptor = options->streams[index].descriptor;
+    return index < options->stream_count;
+}
+
 MvmOptions *mvm_options_new(void) {
     MvmOptions *options = malloc(sizeof *options);
     if (options)
-        *options = (MvmOptions){.streams = {0, 1, 2}, .umask = -1};
+        *options =
+            (MvmOptions){.streams = {{0, 0}, {1, 1}, {2, 2}}, .stream_count = STANDARD_STREAMS, .umask = -1};
     return options;
 }
 
@@ -77,6 +105,14 @@ static bool has_expanded_word(const WordSource *source) {
     return source->expanded_taken < source->expanded.count;
 }
 
+static const char *argfile_path(MvmOptions *options, const char *name) {
+    int descriptor;
+    if (!options_find_stream(options, name, &descriptor))
+        return path_from(&options->arena, options->directory, name);
+    return descriptor < 0 ? "/dev/null"
+                          : arena_format(&options->arena, "/proc/thread-self/fd/%d", descriptor);
+}
+
 /* Sets `*word` to the next word, or to NULL at the end. As with `java`, an @argfile is read wherever it
  * stands before the program, "@@" stands for "@", and one file cannot name another. */
 static bool next_word(WordSource *source, const char **word, MvmError *error) {
@@ -87,8 +123,7 @@ static bool next_word(WordSource *source, const char **word, MvmError *error) {
             return true;
         if (*++*word == '@')
             return true;
-        const char *path = path_from(&options->arena, options->directory, *word);
-        if (!words_read_argfile(&options->arena, path, &source->expanded, error))
+        if (!words_read_argfile(&options->arena, argfile_path(options, *word), &source->expanded, error))
             return false;
     }
     *word = source->expanded.items[source->expanded_taken++];
@@ -165,9 +200,19 @@ const char *mvm_options_program(const MvmOptions *options) {
     return options->program;
 }
 
-void mvm_options_set_stream(MvmOptions *options, int stream, int descriptor) {
-    if (stream >= 0 && stream < 3)
-        options->streams[stream] = descriptor < 0 ? -1 : descriptor;
+bool mvm_options_set_stream(MvmOptions *options, int number, int descriptor) {
+    _Static_assert(MVM_MAX_STREAMS == MAX_STREAMS, "the header states the limit");
+    int index = stream_index(options, number);
+    if (number < 0 || index == MAX_STREAMS)
+        return false;
+    options->stream_count += index == options->stream_count;
+    options->streams[index].number = number;
+    options->streams[index].descriptor = descriptor < 0 ? -1 : descriptor;
+    return true;
+}
+
+void mvm_options_set_shared_descriptors(MvmOptions *options, bool enabled) {
+    options->shares_descriptors = enabled;
 }
 
 bool mvm_options_set_environment(MvmOptions *options, const char *const *variables, MvmError *error) {

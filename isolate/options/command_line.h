@@ -16,12 +16,20 @@ struct MvmOptions {
     const char *directory; /* every --cwd so far, each relative to the one before; NULL if there was none */
     bool ignores_at_files;
 
-    int streams[3];
+    struct {
+        int number, descriptor;
+    } streams[MAX_STREAMS];
+    int stream_count;
+    bool shares_descriptors;
     bool has_environment;
     StringList environment;
     int umask;
     bool host_links;
 };
+
+/* A path such as /dev/stdin or /dev/fd/63 means a stream that the task is given, and not the process's own.
+ * If `path` is one, this finds the host's descriptor for it. */
+bool options_find_stream(const MvmOptions *options, const char *path, int *descriptor);
 
 /* Where `path` leads from `directory`, which may be NULL for the host's. */
 const char *path_from(Arena *arena, const char *directory, const char *path);

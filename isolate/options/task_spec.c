@@ -13,8 +13,6 @@
 #define SOURCE_LAUNCHER_MODULE "jdk.compiler"
 #define SOURCE_LAUNCHER SOURCE_LAUNCHER_MODULE "/com.sun.tools.javac.launcher.Main"
 
-static const char *const stream_names[] = {"standard input", "standard output", "standard error"};
-
 /* How RuntimeMXBean.getInputArguments shows a setting. */
 static char *spell(Arena *arena, const Setting *setting) {
     const Option *option = setting->option;
@@ -66,17 +64,19 @@ static bool resolve_surroundings(TaskBuilder *builder, const MvmOptions *options
     return resolve_directory(builder, options->directory, error);
 }
 
-/* The names of the standard streams mean those that the task was given, not those of the process. */
 static void resolve_streams(TaskBuilder *builder, const MvmOptions *options) {
-    static const char *const devices[] = {"/dev/stdin", "/dev/stdout", "/dev/stderr"};
-    for (int i = 0; i < 3; i++) {
-        StreamSpec *stream = &builder->spec.streams[i];
-        stream->descriptor = stream->path ? -1 : options->streams[i];
-        for (int device = 0; device < 3 && stream->path; device++)
-            if (strcmp(stream->path, devices[device]) == 0)
-                *stream = (StreamSpec){NULL, options->streams[device]};
+    TaskSpec *spec = &builder->spec;
+    spec->stream_count = options->stream_count;
+    spec->shares_descriptors = options->shares_descriptors;
+    for (int i = 0; i < spec->stream_count; i++) {
+        StreamSpec *stream = &spec->streams[i];
+        stream->number = options->streams[i].number;
+        stream->descriptor = stream->path ? -1 : options->streams[i].descriptor;
+        if (stream->path && options_find_stream(options, stream->path, &stream->descriptor))
+            stream->path = NULL;
         if (stream->path)
-            stream->path = (char *)path_from(&builder->arena, builder->spec.directory, stream->path);
+            stream->path = (char *)path_from(&builder->arena, spec->directory, stream->path);
+        spec->shares_descriptors &= stream->descriptor == stream->number;
     }
 }
 
@@ -188,9 +188,14 @@ void task_spec_free(TaskSpec *spec) {
     free(builder);
 }
 
+const char *task_spec_stream_name(int index) {
+    static const char *const names[] = {"standard input", "standard output", "standard error"};
+    return index < STANDARD_STREAMS ? names[index] : "further descriptors";
+}
+
 /* Output files are opened to append, so that two streams or tasks that share one lose nothing. */
-bool task_spec_open_streams(const TaskSpec *spec, int descriptors[3], MvmError *error) {
-    for (int i = 0; i < 3; i++) {
+bool task_spec_open_streams(const TaskSpec *spec, int descriptors[MAX_STREAMS], MvmError *error) {
+    for (int i = 0; i < spec->stream_count; i++) {
         descriptors[i] = spec->streams[i].descriptor;
         if (descriptors[i] >= 0)
             continue;
@@ -200,7 +205,7 @@ bool task_spec_open_streams(const TaskSpec *spec, int descriptors[3], MvmError *
         descriptors[i] = (int)TEMP_FAILURE_RETRY(open(path, access_mode | O_CLOEXEC | O_NOCTTY, permissions));
         if (descriptors[i] >= 0)
             continue;
-        error_set(error, MVM_ERROR_SYSTEM, "cannot open %s for %s: %s", path, stream_names[i],
+        error_set(error, MVM_ERROR_SYSTEM, "cannot open %s for %s: %s", path, task_spec_stream_name(i),
                   strerror(errno));
         while (i-- > 0)
             if (spec->streams[i].descriptor < 0)

@@ -91,6 +91,11 @@ class LikeAProcess(WithServer):
         shell = ["bash", "-o", "pipefail", "-c", '"$@" | head -n 1', "-"]
         self.assert_result(support.run(*shell, support.MVM, "--server", self.socket, *errand("yes")), "y\n")
 
+    def test_process_substitution(self) -> None:
+        shell = ["bash", "-c", '"$@" @<(echo Errand) show <(echo substituted)', "-"]
+        for server in [["--server", str(self.socket)], []]:
+            self.assert_result(support.run(*shell, support.MVM, *server, "-cp", support.fixtures()), "substituted\n")
+
     def test_closing_output_ends_the_pipe(self) -> None:
         client = self.start_task("closer", "close", "cat")
         assert client.stdout
