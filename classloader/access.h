@@ -2,9 +2,13 @@
 #pragma once
 
 #include "classloader/resolve.h"
+#include "classloader/wording.h"
 
 /* The same loader and package. An array counts as its elements' class. Leaf. */
 bool class_same_package(Thread *thread, const Class *a, const Class *b);
+
+/* Whether a list of classes, such as NestMembers, has this name in it. Leaf. */
+bool class_attribute_lists(const Class *class, const char *attribute, const Symbol *name);
 
 /* The class itself if it names no host, or one that fails to load or does not list it. NULL only after a
  * VirtualMachineError or a kill. */
@@ -22,6 +26,11 @@ bool access_allows_member_quietly(Thread *thread, Class *from, Class *owner, Cla
 
 /* Throws IllegalAccessError unless `access_allows_class`. */
 bool access_check_class(Thread *thread, const Class *from, const Class *to);
+
+/* Why a class that is not allowed is not, if the reason lies with the modules; otherwise NULL. Leaf. */
+const char *access_module_objection(Wording *words, const Class *from, const Class *to);
+
+bool access_has_security_manager(const Thread *thread); /* leaf */
 
 /* If there is a SecurityManager, asks it whether `from`'s protection domain may use the package of `to`. */
 bool access_check_package(Thread *thread, const Class *from, Class *to);

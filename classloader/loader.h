@@ -36,6 +36,9 @@ Class *loader_find_boot(Thread *thread, Symbol *name);
 /* The class that the loader has already given for this name, or NULL. Leaf. */
 Class *loader_find_loaded(Thread *thread, Object *loader, Symbol *name);
 
+/* What `loader_resolve` would give, if that is known without loading anything; otherwise NULL. Leaf. */
+Class *loader_find_quietly(Thread *thread, Object *loader, Symbol *name);
+
 typedef struct ClassDefinition {
     Symbol *name;                                 /* NULL: whatever the bytes say */
     Bytes bytes;                                  /* copied if they are kept */

@@ -153,4 +153,5 @@ Value method_invoke(Thread *thread, Method *method, const Value *args) {
 
 void interpreter_start(void) {
     vm.hooks.invoke = method_invoke;
+    vm.hooks.release_method = interpreter_release_method;
 }

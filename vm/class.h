@@ -197,13 +197,14 @@ struct Class {
     Symbol *package;        /* with slashes; of an array, its elements' */
     Class *package_peer;    /* the nearest superclass in its run-time package. Part of a Class's identity */
     Class **all_interfaces; /* those it declares, each before its own, and then the superclass's */
-    uint32_t all_interface_count;
-    uint32_t fields_end;    /* `instance_size` before padding */
-    uint16_t *method_index; /* a hash table of method numbers plus one */
+    uint32_t all_interface_count, own_interface_count; /* with and without the superclass's */
+    uint32_t fields_end;                               /* `instance_size` before padding */
+    uint16_t *method_index;                            /* a hash table of method numbers plus one */
     uint32_t method_index_mask;
-    bool is_sealed, has_default_methods;
-    bool is_trusted;         /* the JDK made it, so it needs no verifying */
-    bool is_reflection_stub; /* a MagicAccessorImpl, to which nothing is denied */
+    bool is_sealed;
+    bool has_default_methods, inherits_default_methods; /* of an interface; the second counts its own too */
+    bool is_trusted;                                    /* the JDK made it, so it needs no verifying */
+    bool is_reflection_stub;                            /* a MagicAccessorImpl, to which nothing is denied */
 
     /* Its place in the class cache; see classloader/cache.h. */
     bool is_evicted;       /* about to be freed */
@@ -285,3 +286,6 @@ int method_line_number(const Method *method, uint32_t bci);
 /* Names as Java prints them, such as "java.lang.String" and "void p.C.m(int)". The caller frees them. */
 char *class_external_name(const Class *class);
 char *method_external_name(const Method *method);
+
+/* The same for any member. With no holder it is "void m(int)", and with no name "void(int)". */
+char *descriptor_external_name(const Class *holder, const Symbol *name, const Symbol *descriptor);

@@ -27,6 +27,7 @@ typedef struct Hooks {
 
     /* interp/ */
     Value (*invoke)(Thread *thread, Method *method, const Value *args);
+    void (*release_method)(Method *method); /* frees its Executable, as its class is destroyed. Leaf */
 
     /* jit/. All NULL under -Xint. */
     void (*compile)(Thread *thread, Method *method); /* sets `entry` if it succeeds; leaf */

@@ -136,6 +136,15 @@ char *string_to_utf8(const Object *string) {
     return text;
 }
 
+Symbol *string_to_internal_name(const Object *string) {
+    char *text = string_to_utf8(string);
+    for (char *dot = text; (dot = strchr(dot, '.'));)
+        *dot = '/';
+    Symbol *symbol = symbol_of(text);
+    free(text);
+    return symbol;
+}
+
 Symbol *string_to_symbol(const Object *string) {
     char *text = string_to_utf8(string);
     Symbol *symbol = symbol_of(text);

@@ -18,8 +18,9 @@ Object *string_intern_symbol(Thread *thread, const Symbol *symbol);
 /* Leaves. */
 int32_t string_length(const Object *string);
 void string_get_chars(const Object *string, int32_t start, int32_t count, uint16_t *chars);
-char *string_to_utf8(const Object *string);     /* modified UTF-8, which the caller frees */
-Symbol *string_to_symbol(const Object *string); /* a new reference */
+char *string_to_utf8(const Object *string);            /* modified UTF-8, which the caller frees */
+Symbol *string_to_symbol(const Object *string);        /* a new reference */
+Symbol *string_to_internal_name(const Object *string); /* the same, with slashes for dots */
 
 /* Decodes into `chars`, which has room for `length`, and returns the count. A stray byte gives U+FFFD. */
 size_t utf8_decode(const char *text, size_t length, uint16_t *chars);

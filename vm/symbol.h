@@ -22,6 +22,7 @@ Symbol *symbol_intern(const char *text, size_t length);
 Symbol *symbol_of(const char *text);
 
 Symbol *symbol_retain(Symbol *symbol);
-void symbol_release(Symbol *symbol);
+void symbol_release(Symbol *symbol); /* accepts NULL */
 
 bool symbol_equals(const Symbol *symbol, const char *text);
+bool symbol_starts_with(const Symbol *symbol, const char *prefix);

@@ -27,10 +27,13 @@
     X(ClassCircularityError, "java/lang/") \
     X(ClassFormatError, "java/lang/") \
     X(ClassLoader, "java/lang/") \
+    X(ClassLoaders$AppClassLoader, "jdk/internal/loader/") \
+    X(ClassLoaders$PlatformClassLoader, "jdk/internal/loader/") \
     X(ClassNotFoundException, "java/lang/") \
     X(CloneNotSupportedException, "java/lang/") \
     X(Cloneable, "java/lang/") \
     X(Constructor, "java/lang/reflect/") \
+    X(DelegatingClassLoader, "jdk/internal/reflect/") \
     X(Double, "java/lang/") \
     X(Error, "java/lang/") \
     X(ExceptionInInitializerError, "java/lang/") \
@@ -54,6 +57,7 @@
     X(LambdaForm, "java/lang/invoke/") \
     X(LinkageError, "java/lang/") \
     X(Long, "java/lang/") \
+    X(MagicAccessorImpl, "jdk/internal/reflect/") \
     X(MemberName, "java/lang/invoke/") \
     X(Method, "java/lang/reflect/") \
     X(MethodHandle, "java/lang/invoke/") \
@@ -204,7 +208,8 @@
     X(Throwable, backtrace, "Ljava/lang/Object;", DECLARED) \
     X(Throwable, cause, "Ljava/lang/Throwable;", DECLARED) \
     X(Throwable, depth, "I", DECLARED) \
-    X(Throwable, detailMessage, "Ljava/lang/String;", DECLARED)
+    X(Throwable, detailMessage, "Ljava/lang/String;", DECLARED) \
+    X(Throwable, stackTrace, "[Ljava/lang/StackTraceElement;", DECLARED)
 
 /* X(Class, identifier, name, descriptor) */
 #define KNOWN_METHODS(X) \
@@ -254,6 +259,13 @@ typedef struct WellKnown {
 
 /* Loaded but perhaps not initialised. */
 Class *known_class(Thread *thread, KnownClass class);
+
+/* For the boot loader, as it creates one of them: name the blank fields at the end of the class, and when it
+ * is laid out, fill in `vm.known`. Leaves. */
+const char *known_class_name(KnownClass class);
+uint32_t known_injected_count(KnownClass class);
+void known_inject_fields(KnownClass known, Class *class);
+void known_bind(KnownClass known, Class *class);
 
 /* A field as an lvalue, such as FIELD(int8_t, string, String_coder). Store references with SET_REFERENCE. */
 #define FIELD(Type, object, name) (*(Type *)((char *)(object) + vm.known.offsets[FIELD_##name]))

@@ -1,0 +1,300 @@
+#include "classloader/cache.h"
+
+#include "classloader/boot_classes.h"
+#include "classloader/records.h"
+#include "classloader/shared.h"
+
+#include <string.h>
+#include <xxhash.h>
+
+typedef struct Family {
+    struct Family *next; /* with the same hash */
+    uint64_t hash;
+    Source *source;
+    Lineage *lineage;
+    VECTOR(Class *) variants; /* never empty */
+} Family;
+
+typedef VECTOR(Class *) ClassList;
+
+/* Sources and families both start with `next`. */
+static void chain_add(Table *table, uint64_t hash, void *item) {
+    *(void **)item = table_get(table, hash);
+    table_put(table, hash, item);
+}
+
+static void chain_remove(Table *table, uint64_t hash, void *item) {
+    void *first = table_remove(table, hash), **place = &first;
+    while (*place != item)
+        place = *place;
+    *place = *(void **)item;
+    if (first)
+        table_put(table, hash, first);
+}
+
+/* The image never changes, so there an address stands for the content. */
+static uint64_t hash_bytes(Bytes bytes) {
+    return (lies_in_image(bytes) ? (uintptr_t)bytes.data : XXH3_64bits(bytes.data, bytes.length)) | 1;
+}
+
+static bool source_matches(const Source *source, Bytes bytes, SourceTraits traits, const Symbol *name) {
+    if (source->bytes.length != bytes.length || memcmp(&source->traits, &traits, sizeof traits) != 0)
+        return false;
+    if (traits.is_hidden && source->name != name)
+        return false;
+    return source->bytes.data == bytes.data || memcmp(source->bytes.data, bytes.data, bytes.length) == 0;
+}
+
+/* With the lock held. */
+static Source *retain_source(uint64_t hash, Bytes bytes, SourceTraits traits, const Symbol *name) {
+    Source *source = table_get(&vm.classes->cache.sources, hash);
+    while (source && !source_matches(source, bytes, traits, name))
+        source = source->next;
+    if (source)
+        source->references++;
+    return source;
+}
+
+static void free_source(Source *source) {
+    symbol_release(source->name);
+    symbol_release(source->package);
+    symbol_release(source->super_name);
+    for (uint32_t i = 0; i < source->interface_count; i++)
+        symbol_release(source->interface_names[i]);
+    if (source->owns_bytes)
+        free((void *)source->bytes.data);
+    free(source);
+}
+
+/* With the lock held. */
+static void release_source(Source *source) {
+    if (--source->references == 0) {
+        chain_remove(&vm.classes->cache.sources, source->hash, source);
+        free_source(source);
+    }
+}
+
+/* Then its links mean the same in every task. So it is with most of what java.lang.invoke generates. */
+static bool names_only_base_classes(const Class *class) {
+    for (unsigned i = 1; i < class->constant_count; i++) {
+        bool is_other_class = class->constants[i].tag == CONSTANT_CLASS && i != class->this_index;
+        if (is_other_class && !boot_class_is_in_base(constant_class_name(class, i)))
+            return false;
+    }
+    return true;
+}
+
+static bool parse(Class *draft, Bytes bytes, SourceTraits traits, Symbol *name, ParseError *error) {
+    ParseOptions options = {
+        .name = name ? name->text : NULL,
+        .is_well_formed = lies_in_image(bytes) && traits.is_trusted,
+        .is_privileged = traits.is_privileged,
+        .is_hidden = traits.is_hidden,
+        .allows_preview = traits.allows_preview,
+    };
+    if (!parser_parse(draft, bytes, &options, error))
+        return false;
+    if (traits.is_hidden && name) {
+        symbol_release(draft->name);
+        draft->name = symbol_retain(name);
+    }
+    draft->origin = traits.origin;
+    if (traits.origin == ORIGIN_BOOT &&
+        !(traits.is_hidden && traits.is_trusted && names_only_base_classes(draft)))
+        draft->origin = ORIGIN_BUILTIN;
+    draft->is_trusted = traits.is_trusted;
+    return true;
+}
+
+static Source *describe(const Class *draft, uint64_t hash, SourceTraits traits) {
+    Source *source = memory_allocate(sizeof(Source) + draft->interface_count * sizeof(Symbol *));
+    Symbol *super_name = parser_super_name(draft);
+    *source = (Source){
+        .hash = hash,
+        .references = 1,
+        .traits = traits,
+        .owns_bytes = !lies_in_image(draft->bytes),
+        .bytes = draft->bytes,
+        .name = symbol_retain(draft->name),
+        .package = package_of_name(draft->name),
+        .super_name = super_name ? symbol_retain(super_name) : NULL,
+        .interface_count = draft->interface_count,
+    };
+    for (uint32_t i = 0; i < draft->interface_count; i++)
+        source->interface_names[i] = symbol_retain(parser_interface_name(draft, i));
+    return source;
+}
+
+/* The bytes are copied first, so that nothing can change them once they have been checked. */
+static Source *parse_source(Class *draft, Bytes bytes, uint64_t hash, SourceTraits traits, Symbol *name,
+                            ParseError *error) {
+    uint8_t *copy = lies_in_image(bytes) ? NULL : memory_resize(NULL, (size_t)bytes.length + 1);
+    if (copy)
+        bytes.data = memcpy(copy, bytes.data, bytes.length);
+    if (parse(draft, bytes, traits, name, error))
+        return describe(draft, hash, traits);
+    free(copy);
+    return NULL;
+}
+
+bool cache_open(CacheRequest *request, Bytes bytes, SourceTraits traits, Symbol *name, ParseError *error) {
+    ClassCache *cache = &vm.classes->cache;
+    uint64_t hash = hash_bytes(bytes);
+    request->has_draft = false;
+    pthread_mutex_lock(&cache->lock);
+    request->source = retain_source(hash, bytes, traits, name);
+    pthread_mutex_unlock(&cache->lock);
+    if (request->source)
+        return true;
+    Source *fresh = parse_source(&request->draft, bytes, hash, traits, name, error);
+    if (!fresh)
+        return false;
+    pthread_mutex_lock(&cache->lock);
+    Source *rival = retain_source(hash, fresh->bytes, traits, fresh->name);
+    if (!rival)
+        chain_add(&cache->sources, hash, fresh);
+    pthread_mutex_unlock(&cache->lock);
+    if (rival) {
+        parser_release(&request->draft);
+        free_source(fresh);
+    }
+    request->source = rival ? rival : fresh;
+    request->has_draft = !rival;
+    return true;
+}
+
+void cache_close(CacheRequest *request) {
+    if (request->has_draft)
+        parser_release(&request->draft);
+    pthread_mutex_lock(&vm.classes->cache.lock);
+    release_source(request->source);
+    pthread_mutex_unlock(&vm.classes->cache.lock);
+}
+
+static uint64_t hash_family(const Source *source, const Lineage *lineage) {
+    return XXH3_64bits_withSeed(lineage, lineage_size(lineage), (uintptr_t)source) | 1;
+}
+
+static Family *find_family(const Source *source, const Lineage *lineage) {
+    Family *family = table_get(&vm.classes->cache.families, hash_family(source, lineage));
+    while (family &&
+           (family->source != source || memcmp(family->lineage, lineage, lineage_size(lineage)) != 0))
+        family = family->next;
+    return family;
+}
+
+static Family *add_family(Source *source, const Lineage *lineage) {
+    Family *family = memory_allocate(sizeof(Family));
+    family->hash = hash_family(source, lineage);
+    family->source = source;
+    family->lineage = memcpy(lineage_new(lineage->interface_count), lineage, lineage_size(lineage));
+    source->references++;
+    chain_add(&vm.classes->cache.families, family->hash, family);
+    return family;
+}
+
+static Class *claim_variant(Family *family, const Task *task, Table *cursors) {
+    uintptr_t index = (uintptr_t)table_get(cursors, (uintptr_t)family);
+    for (uintptr_t first = index; index < family->variants.count; index++) {
+        Class *class = family->variants.items[index];
+        if (task_class_state(task, class)->status != CLASS_ABSENT)
+            continue;
+        if (index != first)
+            table_put(cursors, (uintptr_t)family, (void *)index);
+        if (class->users++ == 0) {
+            vm.classes->cache.idle_count--;
+            vm.classes->cache.idle_bytes -= class->footprint;
+        }
+        return class;
+    }
+    if (index > 1)
+        table_put(cursors, (uintptr_t)family, (void *)index);
+    return NULL;
+}
+
+static Class *build_variant(CacheRequest *request, const Lineage *lineage, const Method **final_method) {
+    Source *source = request->source;
+    ParseError error;
+    if (!request->has_draft && !parse(&request->draft, source->bytes, source->traits, source->name, &error))
+        return NULL;
+    request->has_draft = false;
+    Class *class = class_build(&request->draft, lineage, final_method);
+    if (!class)
+        return NULL;
+    pthread_mutex_lock(&vm.classes->cache.lock);
+    Family *family = find_family(source, lineage);
+    class->family = family ? family : add_family(source, lineage);
+    class->users = 1;
+    vector_push(&class->family->variants, class);
+    vm.classes->cache.class_count++;
+    pthread_mutex_unlock(&vm.classes->cache.lock);
+    return class;
+}
+
+Class *cache_claim(CacheRequest *request, const Lineage *lineage, Task *task, Table *cursors,
+                   const Method **final_method) {
+    *final_method = NULL;
+    pthread_mutex_lock(&vm.classes->cache.lock);
+    Family *family = find_family(request->source, lineage);
+    Class *class = family ? claim_variant(family, task, cursors) : NULL;
+    pthread_mutex_unlock(&vm.classes->cache.lock);
+    if (class) {
+        task->counters.classes_shared++;
+        vm.counters.classes_shared++;
+    } else if ((class = build_variant(request, lineage, final_method))) {
+        task->counters.classes_parsed++;
+    }
+    if (class)
+        task_class_state(task, class)->status = CLASS_DEFINED;
+    return class;
+}
+
+void cache_release(Class *const *classes, size_t count) {
+    ClassCache *cache = &vm.classes->cache;
+    pthread_mutex_lock(&cache->lock);
+    cache->clock++;
+    for (size_t i = 0; i < count; i++) {
+        Class *class = classes[i];
+        if (class->family && --class->users == 0) {
+            class->last_used = cache->clock;
+            cache->idle_count++;
+            cache->idle_bytes += class->footprint;
+        }
+    }
+    pthread_mutex_unlock(&cache->lock);
+}
+
+static void each_cached_class(void (*visit)(Class *class, void *context), void *context) {
+    table_each(entry, &vm.classes->cache.families) {
+        for (Family *family = entry->value; family; family = family->next) {
+            vector_each(variant, &family->variants) {
+                visit(*variant, context);
+            }
+        }
+    }
+}
+
+void classes_each(void (*visit)(Class *class, void *context), void *context) {
+    pthread_mutex_lock(&vm.classes->boot_lock);
+    table_each(entry, &vm.classes->boot_classes) {
+        visit(entry->value, context);
+    }
+    pthread_mutex_unlock(&vm.classes->boot_lock);
+    pthread_mutex_lock(&vm.classes->cache.lock);
+    each_cached_class(visit, context);
+    pthread_mutex_unlock(&vm.classes->cache.lock);
+}
+
+CacheUsage cache_usage(void) {
+    ClassCache *cache = &vm.classes->cache;
+    pthread_mutex_lock(&cache->lock);
+    CacheUsage usage = {0, cache->class_count, cache->idle_count, cache->idle_bytes, cache->evicted_count};
+    pthread_mutex_unlock(&cache->lock);
+    pthread_mutex_lock(&vm.classes->boot_lock);
+    usage.boot_classes = vm.classes->boot_classes.count;
+    pthread_mutex_unlock(&vm.classes->boot_lock);
+    return usage;
+}
+
+void cache_trim(UNUSED bool is_urgent) {
+}

@@ -1,0 +1,19 @@
+/* Unloading a task's dead loaders and hidden classes, and bounding the metadata that it holds meanwhile.
+ *
+ * A class's mirror holds its loader, and a loader all the classes in its dictionary, so those die together.
+ */
+#pragma once
+
+#include "vm/class_state.h"
+
+/* The collector's hooks; see hooks.h. */
+void unload_trace_class(Task *task, Class *class, RootVisitor *visitor);
+void unload_trace_loader(Task *task, Object *loader, RootVisitor *visitor);
+void unload_classes(Task *task);
+
+/* What a task is charged for having defined a class, whether or not others share it. Leaf. */
+size_t unload_charge_of(const Class *class);
+
+/* Before a definition: collects if the charge has grown much, and throws OutOfMemoryError if it stays beyond
+ * the task's limit. */
+bool unload_make_room(Thread *thread);

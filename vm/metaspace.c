@@ -1,0 +1,95 @@
+/* Blocks are cut from chunks in sizes that grow by eighths, and a freed block waits for the next request of
+ * its size. A very large one is a mapping of its own. */
+#include "vm/metaspace.h"
+
+#include "vm/vm.h"
+
+#include <pthread.h>
+#include <string.h>
+#include <sys/mman.h>
+
+enum {
+    GRAIN = 16,
+    STEPS_PER_DOUBLING = 8,
+    LARGEST_SHIFT = 17,
+    SIZE_COUNT = LARGEST_SHIFT * STEPS_PER_DOUBLING
+};
+
+#define LARGEST_BLOCK ((size_t)1 << LARGEST_SHIFT)
+#define CHUNK_SIZE (512 * KB)
+
+typedef struct FreeBlock {
+    struct FreeBlock *next;
+} FreeBlock;
+
+typedef struct Metaspace {
+    pthread_mutex_t lock;
+    uint8_t *top, *end;
+    FreeBlock *free_blocks[SIZE_COUNT];
+} Metaspace;
+
+void metaspace_start(void) {
+    vm.metaspace = memory_allocate(sizeof(Metaspace));
+    pthread_mutex_init(&vm.metaspace->lock, NULL);
+}
+
+/* All of a chunk will be written, and one call fills it with pages faster than their faults would. */
+static void *map_low(size_t bytes) {
+    int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_32BIT | MAP_POPULATE;
+    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, flags, -1, 0);
+    return memory == MAP_FAILED ? NULL : memory;
+}
+
+/* Rounds `*bytes` up to a block size, and returns the list for that size. */
+static FreeBlock **free_list(size_t *bytes) {
+    size_t last = MAX_OF(*bytes, 1) - 1;
+    unsigned shift =
+        63 - __builtin_clzl(last | GRAIN * STEPS_PER_DOUBLING) - __builtin_ctz(STEPS_PER_DOUBLING);
+    *bytes = ((last >> shift) + 1) << shift;
+    return &vm.metaspace->free_blocks[(shift - __builtin_ctz(GRAIN)) * STEPS_PER_DOUBLING + (last >> shift)];
+}
+
+static void *cut_block(Metaspace *space, size_t bytes) {
+    if ((size_t)(space->end - space->top) < bytes) {
+        uint8_t *chunk = map_low(CHUNK_SIZE);
+        if (!chunk)
+            return NULL;
+        space->top = chunk;
+        space->end = chunk + CHUNK_SIZE;
+    }
+    space->top += bytes;
+    return space->top - bytes;
+}
+
+static void *allocate_block(size_t bytes) {
+    FreeBlock **list = free_list(&bytes);
+    pthread_mutex_lock(&vm.metaspace->lock);
+    FreeBlock *reused = *list;
+    if (reused)
+        *list = reused->next;
+    void *fresh = reused ? NULL : cut_block(vm.metaspace, bytes);
+    pthread_mutex_unlock(&vm.metaspace->lock);
+    return reused ? memset(reused, 0, bytes) : fresh;
+}
+
+void *metaspace_allocate(size_t bytes) {
+    void *memory = bytes > LARGEST_BLOCK ? map_low(bytes) : allocate_block(bytes);
+    if (memory)
+        vm.counters.metadata_bytes += bytes;
+    return memory;
+}
+
+void metaspace_free(void *memory, size_t bytes) {
+    if (!memory)
+        return;
+    vm.counters.metadata_bytes -= bytes;
+    if (bytes > LARGEST_BLOCK) {
+        munmap(memory, bytes);
+        return;
+    }
+    FreeBlock **list = free_list(&bytes), *block = memory;
+    pthread_mutex_lock(&vm.metaspace->lock);
+    block->next = *list;
+    *list = block;
+    pthread_mutex_unlock(&vm.metaspace->lock);
+}
