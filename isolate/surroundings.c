@@ -136,6 +136,12 @@ bool surroundings_open_streams(Task *task, MvmError *error) {
             error_set(error, MVM_ERROR_SYSTEM, "cannot set up the task's streams: %s", strerror(errno)));
 }
 
+void surroundings_detach(Task *task) {
+    task->shares_descriptors = !separate_descriptors(&(TaskSpec){.stream_count = 0});
+    for (int i = 0; i < STANDARD_STREAMS && !task->shares_descriptors; i++)
+        open("/dev/null", O_RDWR);
+}
+
 void surroundings_close(Task *task) {
     if (!task->shares_descriptors)
         close_between(0, ~0U);
