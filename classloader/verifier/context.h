@@ -132,11 +132,11 @@ typedef struct Verifier {
 _Noreturn void verify_fail(Verifier *verifier, const char *format, ...) PRINTF_LIKE(2);
 _Noreturn void verify_fail_format(Verifier *verifier, const char *format, ...) PRINTF_LIKE(2);
 _Noreturn void verify_fail_type(Verifier *verifier, const char *problem, Type found, Type wanted);
-void *arena_allocate(Verifier *verifier, Arena *arena, size_t bytes); /* zeroed */
+void *verify_allocate(Verifier *verifier, Arena *arena, size_t bytes); /* zeroed */
 
 #define VERIFY(verifier, condition, ...) (LIKELY(condition) ? (void)0 : verify_fail(verifier, __VA_ARGS__))
 #define METHOD_ARRAY(verifier, Element, count) \
-    ((Element *)arena_allocate(verifier, &(verifier)->method_arena, (size_t)(count) * sizeof(Element)))
+    ((Element *)verify_allocate(verifier, &(verifier)->method_arena, (size_t)(count) * sizeof(Element)))
 
 static inline void verify_spend(Verifier *verifier, size_t steps) {
     verifier->steps_left -= (int64_t)steps;

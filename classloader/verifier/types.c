@@ -25,9 +25,9 @@ static uint32_t intern_name(Verifier *verifier, Text name, uint32_t fresh) {
 void types_start(Verifier *verifier) {
     const Class *class = verifier->class;
     verifier->signatures =
-        arena_allocate(verifier, &verifier->class_arena, class->constant_count * sizeof(Signature *));
+        verify_allocate(verifier, &verifier->class_arena, class->constant_count * sizeof(Signature *));
     verifier->class_types =
-        arena_allocate(verifier, &verifier->class_arena, class->constant_count * sizeof(Type));
+        verify_allocate(verifier, &verifier->class_arena, class->constant_count * sizeof(Type));
     for (BasicType type = 0; type < TYPE_REFERENCE; type++)
         vector_push(&verifier->names, (Text){&"ZBCSIFJD"[type], 1});
     vector_push(&verifier->names, TEXT("java/lang/Object"));
@@ -91,7 +91,7 @@ const Signature *signature_parse(Verifier *verifier, Text descriptor) {
     }
     head.result = parse_type(verifier, &cursor);
     Signature *signature =
-        arena_allocate(verifier, &verifier->class_arena, sizeof head + head.count * sizeof(Type));
+        verify_allocate(verifier, &verifier->class_arena, sizeof head + head.count * sizeof(Type));
     *signature = head;
     memcpy(signature->parameters, parameters, head.count * sizeof(Type));
     return signature;

@@ -15,7 +15,7 @@ typedef struct ArenaChunk {
     uint8_t bytes[];
 } ArenaChunk;
 
-void *arena_allocate(Verifier *verifier, Arena *arena, size_t bytes) {
+void *verify_allocate(Verifier *verifier, Arena *arena, size_t bytes) {
     bytes = align_up(bytes, sizeof(void *));
     if (bytes >= (size_t)(arena->end - arena->top)) {
         size_t size = bytes + ARENA_CHUNK_SIZE;
