@@ -42,18 +42,8 @@ void *mvm_task_context(const MvmTask *life) {
     return life->context;
 }
 
-/* Returns the state that it has by then. */
-static MvmTaskState await_state(MvmTask *life, MvmTaskState wanted, uint64_t deadline) {
-    pthread_mutex_lock(&vm.tasks->lock);
-    while (life->state < wanted && !deadline_has_passed(deadline))
-        condition_wait(NULL, &life->state_changed, &vm.tasks->lock, deadline);
-    MvmTaskState state = life->state;
-    pthread_mutex_unlock(&vm.tasks->lock);
-    return state;
-}
-
 int mvm_task_wait(MvmTask *life, int64_t timeout_ms) {
-    return await_state(life, MVM_TASK_ENDED, api_deadline(timeout_ms)) == MVM_TASK_ENDED
+    return life_await_state(life, MVM_TASK_ENDED, api_deadline(timeout_ms)) == MVM_TASK_ENDED
                ? life->task.exit_status
                : -1;
 }
@@ -88,7 +78,7 @@ static MvmTaskStatistics read_counters(const MvmTask *life) {
 }
 
 void mvm_task_statistics(MvmTask *life, MvmTaskStatistics *statistics, size_t size) {
-    MvmTaskState state = await_state(life, MVM_TASK_STARTING, 0);
+    MvmTaskState state = life_await_state(life, MVM_TASK_STARTING, 0);
     MvmTaskStatistics now = read_counters(life);
     if (state == MVM_TASK_ENDED) {
         now.state = state;
@@ -128,7 +118,7 @@ void *mvm_task_attach(MvmTask *life, MvmError *error) {
         error_set(error, MVM_ERROR_STATE, "this thread is attached to task %s", thread_current()->task->name);
         return NULL;
     }
-    await_state(life, MVM_TASK_RUNNING, NO_DEADLINE);
+    life_await_state(life, MVM_TASK_RUNNING, NO_DEADLINE);
     Thread *thread = threads_attach(&life->task, NULL, NULL, true);
     if (thread)
         return jni_env(thread);

@@ -48,6 +48,15 @@ void life_set_state(MvmTask *life, MvmTaskState state) {
     pthread_mutex_unlock(&vm.tasks->lock);
 }
 
+MvmTaskState life_await_state(MvmTask *life, MvmTaskState wanted, uint64_t deadline) {
+    pthread_mutex_lock(&vm.tasks->lock);
+    while (life->state < wanted && !deadline_has_passed(deadline))
+        condition_wait(NULL, &life->state_changed, &vm.tasks->lock, deadline);
+    MvmTaskState state = life->state;
+    pthread_mutex_unlock(&vm.tasks->lock);
+    return state;
+}
+
 /* ---- The end ---- */
 
 static bool takes_children_along(const Task *task) {

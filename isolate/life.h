@@ -48,6 +48,7 @@ struct MvmVm {
     bool is_closing;
     uint64_t tasks_started, tasks_ended;
     struct Watcher *watcher;
+    struct Invocation *invocation; /* NULL unless JNI_CreateJavaVM made the VM */
     struct Images *images;
 };
 
@@ -59,6 +60,9 @@ void lives_start(void);
 MvmTask *life_start(TaskSpec *spec, uint64_t parent_id, void *context, MvmError *error);
 
 void life_set_state(MvmTask *life, MvmTaskState state);
+
+/* Returns the state that it has by then. */
+MvmTaskState life_await_state(MvmTask *life, MvmTaskState wanted, uint64_t deadline);
 
 /* Ends a task from outside, and its child processes with it. */
 void life_kill(MvmTask *life, EndCause cause, int exit_status);

@@ -3,6 +3,7 @@
 #include "classloader/loader.h"
 #include "gc/heap.h"
 #include "isolate/image.h"
+#include "isolate/invocation.h"
 #include "isolate/life.h"
 #include "isolate/state.h"
 #include "lib/boot.h"
@@ -38,16 +39,20 @@ static bool boot(Thread *thread, const Task *image) {
     return boot_finish(thread);
 }
 
+void main_thread_shut_down(Thread *thread) {
+    if (thread->task->is_killed || !threads_await_keepers(thread))
+        return;
+    life_set_state(thread->task->life, MVM_TASK_EXITING);
+    call_by_name(thread, "java/lang/Shutdown", "shutdown", "()V", NULL);
+}
+
 /* Others may join the main thread, so it ends as any does, and what follows runs under another name. */
 static void shut_down(Thread *thread) {
     threads_terminate(thread);
     if (!thread->task->is_killed)
         threads_make_object(thread, "DestroyJavaVM", NULL, false);
     exception_catch(thread);
-    if (thread->task->is_killed || !threads_await_keepers(thread))
-        return;
-    life_set_state(thread->task->life, MVM_TASK_EXITING);
-    call_by_name(thread, "java/lang/Shutdown", "shutdown", "()V", NULL);
+    main_thread_shut_down(thread);
 }
 
 static void run_program(Thread *thread) {
@@ -71,11 +76,14 @@ void main_thread_run(Thread *thread) {
         thread_destroy(thread, thread);
         return;
     }
-    if (boot(thread, task->life->image)) {
-        run_program(thread);
-    } else {
+    if (!boot(thread, task->life->image)) {
         boot_report_failure(thread);
         task_end(task, END_HALT, EXIT_FAILURE);
+    } else if (task->spec->kind == PROGRAM_HOST) {
+        invocation_serve(thread);
+        return;
+    } else {
+        run_program(thread);
     }
     threads_leave(thread);
 }

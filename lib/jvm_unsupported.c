@@ -21,7 +21,7 @@ UNSUPPORTED(AddModuleExports) UNSUPPORTED(AddModuleExportsToAll) UNSUPPORTED(Add
 UNSUPPORTED(AddReadsModule) UNSUPPORTED(BeforeHalt) UNSUPPORTED(CallStackWalk) UNSUPPORTED(CurrentThread)
 UNSUPPORTED(DefineArchivedModules) UNSUPPORTED(DefineClassWithSource) UNSUPPORTED(DefineModule)
 UNSUPPORTED(DumpClassListToFile) UNSUPPORTED(DumpDynamicArchive) UNSUPPORTED(DumpThreads)
-UNSUPPORTED(FillInStackTrace) UNSUPPORTED(FindClassFromBootLoader) UNSUPPORTED(FindClassFromCaller)
+UNSUPPORTED(FillInStackTrace) UNSUPPORTED(FindClassFromCaller)
 UNSUPPORTED(FindClassFromClass) UNSUPPORTED(FindLoadedClass) UNSUPPORTED(FindPrimitiveClass)
 UNSUPPORTED(FindSignal) UNSUPPORTED(GetAllThreads) UNSUPPORTED(GetCPClassNameUTF)
 UNSUPPORTED(GetCPFieldClassNameUTF) UNSUPPORTED(GetCPFieldModifiers) UNSUPPORTED(GetCPFieldSignatureUTF)

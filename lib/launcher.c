@@ -88,6 +88,7 @@ int boot_run_program(Thread *thread) {
         describe_module(thread, spec);
         break;
     case PROGRAM_NONE:
+    case PROGRAM_HOST:
     case PROGRAM_VERSION:
     case PROGRAM_VALIDATE_MODULES:
         break;

@@ -147,6 +147,9 @@ void task_drop(Task *task) {
 }
 
 bool task_end(Task *task, EndCause cause, int exit_status) {
+    void (*exit_process)(int) = atomic_exchange(&task->exit_process, NULL);
+    if (exit_process)
+        exit_process(exit_status);
     bool has_other_threads = false;
     pthread_mutex_lock(&task->threads_lock);
     bool is_first = !task->is_killed;

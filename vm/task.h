@@ -55,6 +55,8 @@ struct Task {
     bool is_image;      /* it is, or is to become, a start image: it has one carrier, and runs no program */
     EndCause end_cause; /* these two are written once, before `is_killed` */
     int exit_status;
+    void (*_Atomic exit_process)(int status); /* if its end is the process's: task_end calls this first */
+
     _Atomic uint32_t holds; /* see task_hold */
 
     uint8_t *table;               /* see class_state.h */

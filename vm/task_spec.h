@@ -17,13 +17,14 @@ typedef struct StringList {
 } StringList;
 
 typedef enum ProgramKind {
-    PROGRAM_NONE,             /* nothing to run: the task serves attached threads */
-    PROGRAM_CLASS,            /* `program` is a class name */
-    PROGRAM_JAR,              /* `program` is a jar, and java.class.path names it */
-    PROGRAM_MODULE,           /* `program` is MODULE or MODULE/CLASS */
-    PROGRAM_SOURCE,           /* `program` is the source launcher's MODULE/CLASS; the file is argument 0 */
-    PROGRAM_VERSION,          /* only print the version, as `version_stream` says */
-    PROGRAM_LIST_MODULES,     /* --list-modules */
+    PROGRAM_NONE,         /* nothing to run: the task serves attached threads */
+    PROGRAM_HOST,         /* the same, for a host that takes over its main thread through JNI_CreateJavaVM */
+    PROGRAM_CLASS,        /* `program` is a class name */
+    PROGRAM_JAR,          /* `program` is a jar, and java.class.path names it */
+    PROGRAM_MODULE,       /* `program` is MODULE or MODULE/CLASS */
+    PROGRAM_SOURCE,       /* `program` is the source launcher's MODULE/CLASS; the file is argument 0 */
+    PROGRAM_VERSION,      /* only print the version, as `version_stream` says */
+    PROGRAM_LIST_MODULES, /* --list-modules */
     PROGRAM_DESCRIBE_MODULE,  /* --describe-module `program` */
     PROGRAM_VALIDATE_MODULES, /* --validate-modules: the boot does the work */
 } ProgramKind;

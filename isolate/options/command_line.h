@@ -15,6 +15,8 @@ struct MvmOptions {
 
     const char *directory; /* every --cwd so far, each relative to the one before; NULL if there was none */
     bool ignores_at_files;
+    bool is_past_launcher; /* they come through JNI, so JDK_JAVA_OPTIONS has been dealt with or does not apply
+                            */
 
     struct {
         int number, descriptor;

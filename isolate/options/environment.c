@@ -50,12 +50,18 @@ static void visit_all(const MvmOptions *options, SettingVisitor *visit, void *co
         visit(context, &options->settings[i]);
 }
 
-static bool visit_variable(const StringList *environment, const char *name, const char *directory,
+static const char *variable_text(const StringList *environment, const MvmOptions *options, const char *name) {
+    return options->is_past_launcher && strcmp(name, "JDK_JAVA_OPTIONS") == 0
+               ? NULL
+               : environment_get(environment, name);
+}
+
+static bool visit_variable(const StringList *environment, const MvmOptions *options, const char *name,
                            SettingVisitor *visit, void *context, MvmError *error) {
-    const char *text = environment_get(environment, name);
+    const char *text = variable_text(environment, options, name);
     if (!text)
         return true;
-    MvmOptions parsed = {.directory = directory};
+    MvmOptions parsed = {.directory = options->directory};
     MvmError cause;
     bool ok = parse_variable(&parsed, text, &cause);
     if (ok)
@@ -66,14 +72,14 @@ static bool visit_variable(const StringList *environment, const char *name, cons
 
 bool environment_visit_settings(const StringList *environment, const MvmOptions *options,
                                 SettingVisitor *visit, void *context, MvmError *error) {
-    if (!visit_variable(environment, "JAVA_TOOL_OPTIONS", options->directory, visit, context, error) ||
-        !visit_variable(environment, "JDK_JAVA_OPTIONS", options->directory, visit, context, error))
+    if (!visit_variable(environment, options, "JAVA_TOOL_OPTIONS", visit, context, error) ||
+        !visit_variable(environment, options, "JDK_JAVA_OPTIONS", visit, context, error))
         return false;
     visit_all(options, visit, context);
-    return visit_variable(environment, "_JAVA_OPTIONS", options->directory, visit, context, error);
+    return visit_variable(environment, options, "_JAVA_OPTIONS", visit, context, error);
 }
 
-char *environment_notices(Arena *arena, const StringList *environment) {
+char *environment_notices(Arena *arena, const StringList *environment, const MvmOptions *options) {
     static const struct {
         const char *prefix;
         const char *name;
@@ -81,7 +87,7 @@ char *environment_notices(Arena *arena, const StringList *environment) {
 
     char *notices = NULL;
     for (size_t i = 0; i < sizeof variables / sizeof *variables; i++) {
-        const char *text = environment_get(environment, variables[i].name);
+        const char *text = variable_text(environment, options, variables[i].name);
         if (text && *text)
             notices = arena_format(arena, "%s%sPicked up %s: %s\n", notices ? notices : "",
                                    variables[i].prefix, variables[i].name, text);

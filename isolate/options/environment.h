@@ -20,4 +20,4 @@ bool environment_visit_settings(const StringList *environment, const MvmOptions 
                                 SettingVisitor *visit, void *context, MvmError *error);
 
 /* The lines by which `java` says that it read those variables, or NULL if none is set. */
-char *environment_notices(Arena *arena, const StringList *environment);
+char *environment_notices(Arena *arena, const StringList *environment, const MvmOptions *options);

@@ -59,7 +59,7 @@ static bool resolve_surroundings(TaskBuilder *builder, const MvmOptions *options
     for (size_t i = 0; i < options->setting_count; i++)
         if (options->settings[i].option->traits & TRAIT_SURROUNDING)
             apply_setting(builder, &options->settings[i]);
-    spec->notices = environment_notices(&builder->arena, &spec->environment);
+    spec->notices = environment_notices(&builder->arena, &spec->environment, options);
     builder->class_path = environment_get(&spec->environment, "CLASSPATH");
     return resolve_directory(builder, options->directory, error);
 }

@@ -244,6 +244,12 @@ Thread *threads_attach(Task *task, const char *name, jobject group, bool is_daem
     return thread;
 }
 
+void threads_adopt(Thread *thread) {
+    task_hold(thread->task);
+    thread_bind(thread);
+    pthread_setspecific(vm.attached_thread, thread);
+}
+
 void threads_detach(Thread *thread) {
     Task *task = thread->task;
     pthread_setspecific(vm.attached_thread, NULL);

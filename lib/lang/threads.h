@@ -54,6 +54,9 @@ bool threads_await_keepers(Thread *thread);
 Thread *threads_attach(Task *task, const char *name, jobject group, bool is_daemon);
 void threads_detach(Thread *thread);
 
+/* Attaches the calling native thread as `thread`, which a carrier of a live task has unbound. */
+void threads_adopt(Thread *thread);
+
 /* For a Thread[], a StackTraceElement[][] taken at one moment, with null for each that is not alive. */
 Array *threads_stack_traces(Thread *thread, Handle threads);
 
