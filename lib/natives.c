@@ -22,6 +22,7 @@ const char *natives_start(void) {
     jni_fill_functions(&vm.natives->functions);
     vm.hooks.call_jni = downcall_method;
     vm.hooks.visit_native_roots = visit_roots;
+    vm.hooks.mend_mapping = resources_mend_mapping;
     return libraries_start();
 }
 

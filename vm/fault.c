@@ -1,6 +1,7 @@
 #include "vm/fault.h"
 
 #include "vm/carrier.h"
+#include "vm/safepoint.h"
 #include "vm/task.h"
 #include "vm/thread.h"
 #include "vm/vm.h"
@@ -116,6 +117,10 @@ static void handle_fault(int number, siginfo_t *info, void *context) {
     if (thread && !was_sent && number == SIGSEGV && vm.hooks.handle_compiled_fault &&
         vm.hooks.handle_compiled_fault(thread, context))
         return;
+    if (thread && !was_sent && number == SIGBUS && vm.hooks.mend_mapping(thread->task, info->si_addr)) {
+        safepoint_send_fault(thread);
+        return;
+    }
     if (!was_sent && is_crash(thread, number)) {
         char cause[128];
         snprintf(cause, sizeof cause, "SIG%s at address %p, in code at %p", sigabbrev_np(number),

@@ -49,6 +49,9 @@ typedef struct Hooks {
     Value (*call_jni)(Thread *thread, Method *method, Value *args); /* called as a Builtin is */
     void (*visit_library_roots)(Task *task, RootVisitor *visitor, bool weak);
     void (*visit_native_roots)(Task *task, RootVisitor *visitor, bool weak);
+    /* From the fault handler. True if the address lies in a file that the task mapped, and is now readable.
+     */
+    bool (*mend_mapping)(Task *task, void *address);
     /* After a collection by `thread` that left references pending. Leaf. */
     void (*wake_reference_handler)(Thread *thread);
 

@@ -16,7 +16,8 @@ static bool is_stopped_by_another(const Thread *thread) {
 void safepoint_update_poll(Thread *thread) {
     const Task *task = thread->task;
     bool is_armed = is_stopped_by_another(thread) || task->is_killed || thread->sent_exception ||
-                    thread->is_suspended || (thread->binding == THREAD_CARRIED && task->carrier_requests);
+                    thread->has_faulted || thread->is_suspended ||
+                    (thread->binding == THREAD_CARRIED && task->carrier_requests);
     atomic_store_explicit(&thread->poll_page, tasks_poll_page(is_armed), memory_order_relaxed);
     atomic_store(&thread->stack_limit, is_armed ? POLL_ARMED : thread->stack_floor);
 }
@@ -74,12 +75,28 @@ void safepoint_await_entry(Thread *thread) {
         throw_kill(thread);
 }
 
+static void set_faulted(Thread *thread, bool has_faulted) {
+    pthread_mutex_lock(&thread->task->threads_lock);
+    thread->has_faulted = has_faulted;
+    safepoint_update_poll(thread);
+    pthread_mutex_unlock(&thread->task->threads_lock);
+}
+
+void safepoint_send_fault(Thread *thread) {
+    set_faulted(thread, true);
+}
+
 bool safepoint_block(Thread *thread) {
     Task *task = thread->task;
     safepoint_await_entry(thread);
     if (task->is_killed) {
         throw_kill(thread);
         return !thread->exception; /* early in a boot there is nothing to throw yet */
+    }
+    if (UNLIKELY(thread->has_faulted)) {
+        set_faulted(thread, false);
+        throw_new(thread, KNOWN_InternalError, "a fault occurred in an unsafe memory access operation");
+        return false;
     }
     if (LIKELY(!thread->sent_exception))
         return true;

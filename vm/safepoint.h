@@ -34,3 +34,6 @@ void safepoint_update_poll(Thread *thread);
 /* Thread.stop, suspend and resume. `target` is a live thread of the caller's task. Leaves. */
 void safepoint_send_exception(Thread *target, Object *exception);
 void safepoint_set_suspended(Thread *target, bool is_suspended);
+
+/* Makes the calling thread throw InternalError at its next poll, for a fault in a mapped file. Leaf. */
+void safepoint_send_fault(Thread *thread);

@@ -76,6 +76,7 @@ struct Thread {
     uint32_t position; /* in the task's `threads` */
     _Atomic ThreadBinding binding;
     bool is_suspended;
+    bool has_faulted;       /* in a mapped file; it throws at its next poll */
     Object *sent_exception; /* by Thread.stop */
     pthread_t native;
     uint64_t cpu_at_binding;

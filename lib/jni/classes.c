@@ -110,8 +110,11 @@ static jmethodID find_method(JNIEnv *env, jclass reference, const char *name, co
     Symbol *name_symbol = symbol_of(name ? name : "<init>"), *descriptor_symbol = symbol_of(descriptor);
     Method *method = name_symbol->text[0] == '<' ? class_find_method(class, name_symbol, descriptor_symbol)
                                                  : lookup_method(class, name_symbol, descriptor_symbol);
-    if (!method || (method->access & ACC_STATIC) != static_flag) {
+    if (!method) {
         throw_new(thread, KNOWN_NoSuchMethodError, "%s", name_symbol->text);
+    } else if ((method->access & ACC_STATIC) != static_flag) {
+        throw_new(thread, KNOWN_NoSuchMethodError, "%sL%s;.%s%s", static_flag ? "static " : "",
+                  class->name->text, name_symbol->text, descriptor);
         method = NULL;
     }
     symbol_release(name_symbol);

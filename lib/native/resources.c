@@ -142,6 +142,22 @@ bool resources_reclaim(Thread *thread, unsigned attempt) {
     return !thread->exception;
 }
 
+bool resources_mend_mapping(Task *task, void *address) {
+    const Resources *resources = &task->natives->resources;
+    size_t page_size = (size_t)getpagesize();
+    uint8_t *page = (uint8_t *)((uintptr_t)address & ~(page_size - 1));
+    bool is_mended = false;
+    pthread_mutex_lock(&task->natives->lock);
+    for (const Resource *entry = resources->entries; entry < resources->entries + resources->capacity;
+         entry++)
+        if (entry->address && entry->kind == RESOURCE_MAPPING &&
+            (size_t)(page - (uint8_t *)entry->address) < entry->bytes)
+            is_mended = mmap(page, page_size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED,
+                             -1, 0) == page;
+    pthread_mutex_unlock(&task->natives->lock);
+    return is_mended;
+}
+
 void resources_release(Resources *resources, bool frees) {
     for (uint32_t i = 0; frees && i < resources->capacity; i++) {
         Resource *entry = &resources->entries[i];

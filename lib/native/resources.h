@@ -34,5 +34,9 @@ void resources_free(Task *task, void *memory);
  * cleaners of dead objects free what they can, and tells whether to try again. Reaches a safepoint. */
 bool resources_reclaim(Thread *thread, unsigned attempt);
 
+/* If the address lies in one of the task's mappings, whose file must have been cut short, puts a page of
+ * zeros there so that the access which faulted can finish. */
+bool resources_mend_mapping(Task *task, void *address);
+
 /* With `frees` false, only drops the records. */
 void resources_release(Resources *resources, bool frees);
