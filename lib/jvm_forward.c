@@ -111,6 +111,7 @@ FORWARD(GetMethodTypeAnnotations, "java/lang/reflect/Executable", getTypeAnnotat
 FORWARD(GetNanoTimeAdjustment, "jdk/internal/misc/VM", getNanoTimeAdjustment, EXTRA_CLASS)
 FORWARD(GetProperties, "jdk/internal/util/SystemProps$Raw", vmProperties, SAME)
 FORWARD(GetRandomSeedForDumping, "jdk/internal/misc/CDS", getRandomSeedForDumping, NOTHING)
+FORWARD(GetExtendedNPEMessage, "java/lang/NullPointerException", getExtendedNPEMessage, SAME)
 FORWARD(GetStackAccessControlContext, "java/security/AccessController", getStackAccessControlContext, SAME)
 FORWARD(GetVmArguments, "jdk/internal/misc/VM", getRuntimeArguments, SAME)
 FORWARD(HasReferencePendingList, "java/lang/ref/Reference", hasReferencePendingList, SAME)

@@ -28,7 +28,7 @@ UNSUPPORTED(GetCPFieldClassNameUTF) UNSUPPORTED(GetCPFieldModifiers) UNSUPPORTED
 UNSUPPORTED(GetCPMethodClassNameUTF) UNSUPPORTED(GetCPMethodModifiers) UNSUPPORTED(GetCPMethodNameUTF)
 UNSUPPORTED(GetCPMethodSignatureUTF) UNSUPPORTED(GetCallerClass) UNSUPPORTED(GetClassCPEntriesCount)
 UNSUPPORTED(GetClassCPTypes) UNSUPPORTED(GetClassContext) UNSUPPORTED(GetClassFieldsCount)
-UNSUPPORTED(GetClassMethodsCount) UNSUPPORTED(GetClassNameUTF) UNSUPPORTED(GetExtendedNPEMessage)
+UNSUPPORTED(GetClassMethodsCount) UNSUPPORTED(GetClassNameUTF)
 UNSUPPORTED(GetFieldIxModifiers) UNSUPPORTED(GetManagement) UNSUPPORTED(GetMethodIxArgsSize)
 UNSUPPORTED(GetMethodIxByteCode) UNSUPPORTED(GetMethodIxByteCodeLength)
 UNSUPPORTED(GetMethodIxExceptionIndexes) UNSUPPORTED(GetMethodIxExceptionTableEntry)
