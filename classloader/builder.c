@@ -6,6 +6,7 @@
 #include "classloader/shared.h"
 #include "classloader/verifier/verifier.h"
 #include "vm/array.h"
+#include "vm/class_state.h"
 #include "vm/metaspace.h"
 #include "vm/opcodes.h"
 
@@ -130,6 +131,15 @@ static void name_hidden_class(Class *class) {
     symbol_release(plain);
 }
 
+/* The task table is far smaller than the metaspace, so that whatever bounds the one must bound the other. */
+static uint32_t footprint(const Class *class) {
+    size_t memory = class_size(class) + parser_footprint(class) + class->link_count * sizeof(Link) +
+                    class->all_interface_count * sizeof(Class *) + class->bytes.length;
+    size_t share_of_table =
+        (size_t)(class->state.end - class->state.start) * (METASPACE_SIZE / TASK_TABLE_SIZE);
+    return MIN_OF(MAX_OF(memory, share_of_table), UINT32_MAX);
+}
+
 Class *class_build(Class *draft, const Lineage *lineage, const Method **final_method) {
     take_lineage(draft, lineage);
     class_index_methods(draft);
@@ -147,8 +157,7 @@ Class *class_build(Class *draft, const Lineage *lineage, const Method **final_me
     layout_instance(class);
     derive_traits(class);
     class->links = memory_allocate((class->link_count + 1) * sizeof(Link));
-    class->footprint = class_size(class) + parser_footprint(class) + class->link_count * sizeof(Link) +
-                       class->all_interface_count * sizeof(Class *) + class->bytes.length;
+    class->footprint = footprint(class);
     vm.counters.classes_parsed++;
     return class;
 }

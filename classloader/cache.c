@@ -13,9 +13,15 @@ typedef struct Family {
     Source *source;
     Lineage *lineage;
     VECTOR(Class *) variants; /* never empty */
+    bool is_permanent;
 } Family;
 
 typedef VECTOR(Class *) ClassList;
+
+typedef struct Eviction {
+    ClassList classes; /* each before its supertypes */
+    VECTOR(Source *) sources;
+} Eviction;
 
 /* Sources and families both start with `next`. */
 static void chain_add(Table *table, uint64_t hash, void *item) {
@@ -183,10 +189,26 @@ static Family *find_family(const Source *source, const Lineage *lineage) {
     return family;
 }
 
+static bool is_permanent(MetaRef class) {
+    const Family *family = ((const Class *)meta_pointer(class))->family;
+    return !family || family->is_permanent;
+}
+
+/* The JDK's native libraries keep the ids of its classes and members in C globals, for as long as they like.
+ */
+static bool must_stay(const Source *source, const Lineage *lineage) {
+    bool stays =
+        !source->owns_bytes && source->traits.origin == ORIGIN_BUILTIN && is_permanent(lineage->super);
+    for (uint32_t i = 0; stays && i < lineage->interface_count; i++)
+        stays = is_permanent(lineage->interfaces[i]);
+    return stays;
+}
+
 static Family *add_family(Source *source, const Lineage *lineage) {
     Family *family = memory_allocate(sizeof(Family));
     family->hash = hash_family(source, lineage);
     family->source = source;
+    family->is_permanent = must_stay(source, lineage);
     family->lineage = memcpy(lineage_new(lineage->interface_count), lineage, lineage_size(lineage));
     source->references++;
     chain_add(&vm.classes->cache.families, family->hash, family);
@@ -224,7 +246,7 @@ static Class *build_variant(CacheRequest *request, const Lineage *lineage, const
     pthread_mutex_lock(&vm.classes->cache.lock);
     Family *family = find_family(source, lineage);
     class->family = family ? family : add_family(source, lineage);
-    class->users = 1;
+    class->users = 1 + class->family->is_permanent;
     vector_push(&class->family->variants, class);
     vm.classes->cache.class_count++;
     pthread_mutex_unlock(&vm.classes->cache.lock);
@@ -249,14 +271,14 @@ Class *cache_claim(CacheRequest *request, const Lineage *lineage, Task *task, Ta
     return class;
 }
 
+/* Backwards, so that a class seems to have lain idle for longer than its supertypes. */
 void cache_release(Class *const *classes, size_t count) {
     ClassCache *cache = &vm.classes->cache;
     pthread_mutex_lock(&cache->lock);
-    cache->clock++;
-    for (size_t i = 0; i < count; i++) {
-        Class *class = classes[i];
+    while (count--) {
+        Class *class = classes[count];
         if (class->family && --class->users == 0) {
-            class->last_used = cache->clock;
+            class->last_used = ++cache->clock;
             cache->idle_count++;
             cache->idle_bytes += class->footprint;
         }
@@ -296,5 +318,108 @@ CacheUsage cache_usage(void) {
     return usage;
 }
 
-void cache_trim(UNUSED bool is_urgent) {
+static void note_if_idle(Class *class, void *idle) {
+    if (!class->users)
+        vector_push((ClassList *)idle, class);
+}
+
+static int compare_last_use(const void *a, const void *b) {
+    uint64_t first = (*(Class *const *)a)->last_used, second = (*(Class *const *)b)->last_used;
+    return (first > second) - (first < second);
+}
+
+/* Takes all of a family's evicted variants out of it. Their Source stays until they are destroyed. */
+static void leave_family(Family *family) {
+    uint32_t kept = 0;
+    vector_each(variant, &family->variants) {
+        if ((*variant)->is_evicted)
+            (*variant)->family = NULL;
+        else
+            family->variants.items[kept++] = *variant;
+    }
+    family->variants.count = kept;
+    if (kept)
+        return;
+    chain_remove(&vm.classes->cache.families, family->hash, family);
+    release_source(family->source);
+    vector_free(&family->variants);
+    free(family->lineage);
+    free(family);
+}
+
+/* With the lock held. Afterwards no task can find the victims. */
+static void choose_victims(Eviction *eviction, size_t bytes_to_keep) {
+    ClassCache *cache = &vm.classes->cache;
+    ClassList *victims = &eviction->classes;
+    each_cached_class(note_if_idle, victims);
+    if (victims->count)
+        qsort(victims->items, victims->count, sizeof(Class *), compare_last_use);
+    uint32_t count = 0;
+    for (; cache->idle_bytes > bytes_to_keep; count++) {
+        Class *class = victims->items[count];
+        class->is_evicted = true;
+        cache->idle_bytes -= class->footprint;
+        class->family->source->references++;
+        vector_push(&eviction->sources, class->family->source);
+    }
+    victims->count = count;
+    cache->idle_count -= count;
+    cache->class_count -= count;
+    cache->evicted_count += count;
+    vector_each(class, victims) {
+        if ((*class)->family)
+            leave_family((*class)->family);
+    }
+}
+
+static const Class *hinted_class(ConstantTag tag, const void *target) {
+    if (tag == CONSTANT_CLASS)
+        return class_element(target);
+    return tag == CONSTANT_FIELD ? ((const Field *)target)->holder : ((const Method *)target)->holder;
+}
+
+static void clear_evicted_hints(Class *class, UNUSED void *context) {
+    for (const Constant *entry = class->constants; entry != class->constants + class->constant_count;
+         entry++) {
+        bool is_member = entry->tag >= CONSTANT_FIELD && entry->tag <= CONSTANT_INTERFACE_METHOD;
+        Link *hint = is_member || entry->tag == CONSTANT_CLASS ? &class->links[entry->slot] : NULL;
+        const void *target = hint ? link_target(hint) : NULL;
+        if (target && hinted_class(entry->tag, target)->is_evicted) {
+            hint->uses = 0;
+            hint->target = 0;
+        }
+    }
+}
+
+static void evict(Eviction *eviction) {
+    if (vm.hooks.forget_classes)
+        vm.hooks.forget_classes();
+    vector_each(class, &eviction->classes) {
+        class_destroy(*class);
+    }
+    pthread_mutex_lock(&vm.classes->cache.lock);
+    vector_each(source, &eviction->sources) {
+        release_source(*source);
+    }
+    pthread_mutex_unlock(&vm.classes->cache.lock);
+}
+
+void cache_trim(bool is_urgent) {
+    ClassCache *cache = &vm.classes->cache;
+    size_t bound = is_urgent ? 0 : vm.options.class_cache_size;
+    if (cache->idle_bytes <= bound)
+        return;
+    Eviction eviction = {0};
+    pthread_mutex_lock(&cache->sweep_lock);
+    pthread_mutex_lock(&cache->lock);
+    if (cache->idle_bytes > bound) {
+        choose_victims(&eviction, bound - bound / 4);
+        each_cached_class(clear_evicted_hints, NULL);
+    }
+    pthread_mutex_unlock(&cache->lock);
+    if (eviction.classes.count)
+        evict(&eviction);
+    pthread_mutex_unlock(&cache->sweep_lock);
+    vector_free(&eviction.classes);
+    vector_free(&eviction.sources);
 }

@@ -40,7 +40,8 @@ typedef struct ClassCache {
     pthread_mutex_t lock;
     Table sources, families; /* by hash */
     uint64_t clock;
-    size_t class_count, idle_count, idle_bytes;
+    size_t class_count, idle_count;
+    _Atomic size_t idle_bytes;
     uint64_t evicted_count;
     pthread_mutex_t sweep_lock; /* taken before `lock` */
 } ClassCache;
@@ -63,7 +64,7 @@ void cache_close(CacheRequest *request);
 Class *cache_claim(CacheRequest *request, const Lineage *lineage, Task *task, Table *cursors,
                    const Method **final_method);
 
-/* Takes one user from each of the classes that belongs to the cache. */
+/* Takes one user from each of the classes that belongs to the cache. Supertypes come first. */
 void cache_release(Class *const *classes, size_t count);
 
 /* Evicts classes if too many are idle, or all idle ones if `is_urgent`. The caller holds no lock. */

@@ -3,9 +3,11 @@
 #include "classloader/access.h"
 #include "classloader/dictionary.h"
 #include "classloader/loader.h"
+#include "classloader/log.h"
 #include "classloader/mirror.h"
 #include "classloader/modules.h"
 #include "classloader/shared.h"
+#include "classloader/shortcut.h"
 #include "classloader/unload.h"
 #include "classloader/wording.h"
 #include "vm/attributes.h"
@@ -51,8 +53,8 @@ static bool check_name(Thread *thread, const LoaderRecord *loader, const Source 
                        const Symbol *expected) {
     WORDING(thread);
     if (expected && expected != source->name)
-        throw_new(thread, KNOWN_NoClassDefFoundError, "%s (wrong name: %s)", source->name->text,
-                  expected->text);
+        throw_new(thread, KNOWN_NoClassDefFoundError, "%s (wrong name: %s)", expected->text,
+                  source->name->text);
     else if (loader->kind > LOADER_PLATFORM && symbol_starts_with(source->name, "java/"))
         throw_new(thread, KNOWN_SecurityException, "Prohibited package name: %s",
                   wording_name(words, source->package));
@@ -153,7 +155,7 @@ static Class *claim(Thread *thread, LoaderRecord *loader, CacheRequest *request,
     state->is_unloadable = true;
     mirror_bind(thread, mirror, class);
     records_add_class(thread->task, class);
-    loaders->charge += unload_charge_of(class);
+    loaders->charge += class->footprint;
     return class;
 }
 
@@ -250,7 +252,12 @@ static Class *define(Thread *thread, LoaderRecord *loader, const ClassDefinition
         return NULL;
     if (definition->is_hidden)
         return publish_hidden(thread, loader, definition, class) ? class : NULL;
-    return dictionary_add(thread, loader, class, true);
+    if (!lies_in_image(definition->bytes) || loader->kind == LOADER_CUSTOM)
+        return dictionary_add(thread, loader, class, ENTRY_DEFINED);
+    class = dictionary_add(thread, loader, class, ENTRY_DEFINED_UNLESS_PRESENT);
+    if (class)
+        shortcut_note_precedent(thread, class);
+    return class;
 }
 
 Class *loader_define(Thread *thread, const ClassDefinition *definition) {
@@ -270,5 +277,7 @@ Class *loader_define(Thread *thread, const ClassDefinition *definition) {
     Class *class = define(thread, loader, definition, &request, lineage);
     free(lineage);
     cache_close(&request);
+    if (class)
+        log_class(thread, class);
     return class;
 }

@@ -24,7 +24,7 @@ static void throw_violation(Thread *thread, const LoaderRecord *loader, const Cl
         wording_kind(bound), wording_loader_of(words, bound), wording_place(words, bound, true));
 }
 
-Class *dictionary_add(Thread *thread, LoaderRecord *loader, Class *class, bool is_definition) {
+Class *dictionary_add(Thread *thread, LoaderRecord *loader, Class *class, EntryKind kind) {
     Class *earlier, *bound = NULL;
     {
         LOCK_LOADERS(thread);
@@ -34,14 +34,14 @@ Class *dictionary_add(Thread *thread, LoaderRecord *loader, Class *class, bool i
             earlier = loader_image_class(thread->task, class->name, &is_memory_short);
         if (!earlier && !(bound = constraints_note_class(loaders, loader, class))) {
             table_put(&loader->classes, (uintptr_t) class->name, class);
-            if (is_definition)
+            if (kind != ENTRY_GIVEN)
                 class_state(thread, class)->is_unloadable = loader->kind == LOADER_CUSTOM;
             return class;
         }
     }
     if (bound)
         throw_violation(thread, loader, class, bound);
-    else if (is_definition)
+    else if (kind == ENTRY_DEFINED)
         throw_duplicate(thread, loader, class, earlier);
-    return bound || is_definition ? NULL : earlier;
+    return bound || kind == ENTRY_DEFINED ? NULL : earlier;
 }

@@ -4,6 +4,12 @@
 
 #include "classloader/records.h"
 
-/* Enters the class that `loader` gave. Returns the one that stands, which another thread may have entered.
- * For a class that it has just defined, that is a LinkageError, as is a broken loader constraint. */
-Class *dictionary_add(Thread *thread, LoaderRecord *loader, Class *class, bool is_definition);
+typedef enum EntryKind {
+    ENTRY_GIVEN,                  /* the loader was asked, and gave this */
+    ENTRY_DEFINED,                /* an earlier class of that name makes it a LinkageError */
+    ENTRY_DEFINED_UNLESS_PRESENT, /* an earlier class of that name is as good */
+} EntryKind;
+
+/* Returns the class that stands, which another thread may have entered. Throws LinkageError if that would
+ * break a loader constraint. */
+Class *dictionary_add(Thread *thread, LoaderRecord *loader, Class *class, EntryKind kind);

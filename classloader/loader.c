@@ -6,6 +6,7 @@
 #include "classloader/dictionary.h"
 #include "classloader/modules.h"
 #include "classloader/shared.h"
+#include "classloader/shortcut.h"
 #include "classloader/unload.h"
 #include "classloader/wording.h"
 #include "vm/descriptor.h"
@@ -117,9 +118,11 @@ static Class *load_element(Thread *thread, Object *object, Symbol *name) {
     }
     HANDLE_SCOPE(thread);
     Handle kept = handle_new(thread, object);
-    if (!class)
+    if (!class && is_predictable(thread, loader))
+        class = shortcut_load(thread, name);
+    if (!class && !thread->exception)
         class = ask_loader(thread, kept, name);
-    return class ? dictionary_add(thread, loader, class, false) : NULL;
+    return class ? dictionary_add(thread, loader, class, ENTRY_GIVEN) : NULL;
 }
 
 typedef Class *(*ElementFinder)(Thread *thread, Object *loader, Symbol *name);

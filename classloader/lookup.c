@@ -4,6 +4,7 @@
 #include "classloader/resolve.h"
 #include "classloader/wording.h"
 #include "vm/exception.h"
+#include "vm/opcodes.h"
 #include "vm/vm.h"
 
 Field *lookup_field(Class *class, const Symbol *name, const Symbol *descriptor) {
@@ -73,6 +74,18 @@ static void throw_abstract(Wording *words, const Class *receiver, const Method *
             : "");
 }
 
+static bool note_interface_call(Method *method, uint32_t bci, void *answer) {
+    *(bool *)answer = method->code && method->code[bci] == OP_invokeinterface;
+    return false;
+}
+
+/* There HotSpot reports a conflict by an AbstractMethodError, which is a kind of the error that is due. */
+static bool is_at_interface_call(const Thread *thread) {
+    bool answer = false;
+    frames_walk(thread, note_interface_call, &answer);
+    return answer;
+}
+
 void resolve_throw_selection_error(Thread *thread, Class *receiver, Method *resolved) {
     WORDING(thread);
     const Method *selected = class_find_overrider(receiver, resolved);
@@ -80,7 +93,7 @@ void resolve_throw_selection_error(Thread *thread, Class *receiver, Method *reso
     if (selected && class_is_interface(resolved->holder) && !(selected->access & ACC_PUBLIC))
         throw_new(thread, KNOWN_IllegalAccessError, "'%s'",
                   wording_member(words, receiver, selected->name, selected->descriptor));
-    else if (!selected && inherited.second_concrete)
+    else if (!selected && inherited.second_concrete && !is_at_interface_call(thread))
         throw_new(thread, KNOWN_IncompatibleClassChangeError, "Conflicting default methods: %s.%s %s.%s",
                   inherited.concrete->holder->name->text, resolved->name->text,
                   inherited.second_concrete->holder->name->text, resolved->name->text);

@@ -8,6 +8,9 @@
 #include "vm/exception.h"
 #include "vm/object.h"
 #include "vm/string.h"
+#include "vm/task_spec.h"
+
+#include <string.h>
 
 #define READER_BIT UINT32_C(0x80000000)
 #define TO_ALL UINT32_MAX
@@ -116,6 +119,17 @@ static const char *find_conflict(Wording *words, const LoaderRecord *loader,
     return NULL;
 }
 
+static bool is_patched(const Task *task, const Symbol *name) {
+    static const char prefix[] = "jdk.module.patch.";
+    for (size_t i = 0; task->spec && i < task->spec->module_properties.count; i++) {
+        const char *property = task->spec->module_properties.items[i], *value = strchr(property, '=') + 1;
+        if (strncmp(property, prefix, strlen(prefix)) == 0 && strncmp(value, name->text, name->length) == 0 &&
+            value[name->length] == '=')
+            return true;
+    }
+    return false;
+}
+
 static void add_module(Thread *thread, LoaderRecord *loader, const ModuleDefinition *definition,
                        Symbol *name) {
     TaskLoaders *loaders = thread->task->loaders;
@@ -126,6 +140,7 @@ static void add_module(Thread *thread, LoaderRecord *loader, const ModuleDefinit
         .version = definition->version ? symbol_retain(definition->version) : NULL,
         .location = definition->location ? symbol_retain(definition->location) : NULL,
         .is_open = definition->is_open,
+        .is_patched = is_patched(thread->task, name),
     };
     bool is_base = loader == loaders->boot && name == vm.classes->java_base;
     if (is_base)
@@ -156,6 +171,10 @@ bool modules_define(Thread *thread, const ModuleDefinition *definition) {
         LOCK_LOADERS(thread);
         LoaderRecord *loader = records_loader(loaders, FIELD(Object *, definition->object, Module_loader));
         conflict = find_conflict(words, loader, definition, name);
+        if (loader == loaders->boot && is_patched(thread->task, name))
+            conflict = wording_format(
+                words, "mvm does not support --patch-module for %s, whose classes all tasks share",
+                name->text);
         if (!conflict)
             add_module(thread, loader, definition, name);
     }

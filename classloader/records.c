@@ -3,6 +3,7 @@
 #include "classloader/constraints.h"
 #include "classloader/failures.h"
 #include "classloader/loader.h"
+#include "classloader/log.h"
 #include "classloader/modules.h"
 #include "classloader/shared.h"
 #include "vm/object.h"
@@ -141,6 +142,7 @@ void loaders_release(Task *task) {
     vector_free(&loaders->loaders);
     vector_free(&loaders->modules);
     table_free(&loaders->variant_cursors);
+    table_free(&loaders->precedents);
     pthread_mutex_destroy(&loaders->lock);
     free(loaders);
     task->loaders = NULL;
@@ -153,12 +155,12 @@ void records_add_class(Task *task, Class *class) {
     pthread_mutex_unlock(&task->classes_lock);
 }
 
-void class_adopt_slow(Thread *thread, Class *class) {
-    const ClassState *component = class->component ? class_adopt(thread, class->component) : NULL;
+/* False if another thread has done it. */
+static bool fill_state(Thread *thread, Class *class, const ClassState *component) {
     ClassState *state = class_state(thread, class);
     LOCK_LOADERS(thread);
     if (state->status != CLASS_ABSENT)
-        return;
+        return false;
     if (component) {
         state->loader = component->loader;
         state->module = component->module;
@@ -175,6 +177,13 @@ void class_adopt_slow(Thread *thread, Class *class) {
     records_add_class(thread->task, class);
     atomic_store_explicit(&state->status, class->kind == CLASS_INSTANCE ? CLASS_DEFINED : CLASS_INITIALIZED,
                           memory_order_release);
+    return true;
+}
+
+void class_adopt_slow(Thread *thread, Class *class) {
+    const ClassState *component = class->component ? class_adopt(thread, class->component) : NULL;
+    if (fill_state(thread, class, component) && class->kind == CLASS_INSTANCE)
+        log_class(thread, class);
 }
 
 void records_visit_roots(Task *task, RootVisitor *visitor, bool weak) {
@@ -185,7 +194,5 @@ void records_visit_roots(Task *task, RootVisitor *visitor, bool weak) {
     vector_each(module, &task->loaders->modules) {
         if (module->object && (module->loader->kind == LOADER_CUSTOM) == weak)
             visitor->visit(visitor, &module->object);
-        if (module->image_domain && !weak)
-            visitor->visit(visitor, &module->image_domain);
     }
 }

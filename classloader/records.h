@@ -37,12 +37,13 @@ typedef struct LoaderRecord {
 } LoaderRecord;
 
 typedef struct ModuleRecord {
-    Object *object;             /* weak if its loader's is; of an unnamed module, only the boot loader's */
-    Object *image_domain;       /* the ProtectionDomain of its classes from the JDK's image, once known */
+    Object *object; /* weak if its loader's is; of an unnamed module, only the boot loader's */
+
     LoaderRecord *loader;       /* NULL while the number is free */
     Symbol *name;               /* NULL for an unnamed module */
     Symbol *version, *location; /* may be NULL */
     bool is_open, reads_all_unnamed;
+    bool is_patched;  /* by --patch-module */
     bool is_borrowed; /* its symbols are the start image's */
 } ModuleRecord;
 
@@ -57,6 +58,7 @@ typedef struct TaskLoaders {
 
     struct Definition *definitions; /* those under way; see define.c */
     Table variant_cursors;          /* see cache_claim */
+    Table precedents;               /* see shortcut.h */
     Table constraints;              /* see constraints.c */
     Table failures;                 /* see failures.c */
     size_t charge;                  /* bytes of metadata */

@@ -12,9 +12,6 @@
 #define FIRST_CHARGE_TO_COLLECT (48 * MB)
 #define DEFAULT_CHARGE_LIMIT (512 * MB)
 
-/* The task table is so much smaller than the metaspace, and no one task may fill either. */
-enum { TABLE_BYTE_WEIGHT = GB / TASK_TABLE_SIZE };
-
 static void keep_loaded(Task *task, Class *class, RootVisitor *visitor) {
     if (class && task_class_state(task, class)->is_unloadable)
         visitor->visit_class(visitor, class);
@@ -64,10 +61,6 @@ static bool is_dead(const Task *task, const Class *class) {
     return state->is_unloadable && !state->is_reached;
 }
 
-size_t unload_charge_of(const Class *class) {
-    return MAX_OF(class->footprint, (size_t)(class->state.end - class->state.start) * TABLE_BYTE_WEIGHT);
-}
-
 /* Moves the dead classes out of the task's list. Those of the start image were never the task's to release.
  */
 static void drop_dead_classes(Task *task) {
@@ -85,7 +78,7 @@ static void drop_dead_classes(Task *task) {
         if (i < borrowed) {
             loaders->borrowed_class_count--;
         } else if (class->family) {
-            loaders->charge -= unload_charge_of(class);
+            loaders->charge -= class->footprint;
             vector_push(&released, class);
         }
     }
@@ -116,10 +109,10 @@ static bool charge_exceeds(Thread *thread, size_t limit, bool or_is_due) {
 bool unload_make_room(Thread *thread) {
     size_t limit =
         thread->task->limits.max_metadata ? thread->task->limits.max_metadata : DEFAULT_CHARGE_LIMIT;
+    cache_trim(false);
     if (!charge_exceeds(thread, limit, true))
         return true;
     heap_collect(thread, COLLECT_MAJOR);
-    cache_trim(false);
     if (!thread->exception && charge_exceeds(thread, limit, false))
         throw_out_of_memory(thread, "Metaspace");
     return !thread->exception;

@@ -11,9 +11,7 @@ void unload_trace_class(Task *task, Class *class, RootVisitor *visitor);
 void unload_trace_loader(Task *task, Object *loader, RootVisitor *visitor);
 void unload_classes(Task *task);
 
-/* What a task is charged for having defined a class, whether or not others share it. Leaf. */
-size_t unload_charge_of(const Class *class);
-
-/* Before a definition: collects if the charge has grown much, and throws OutOfMemoryError if it stays beyond
+/* A task is charged the footprint of each class that it defines, whether or not others share it. Before a
+ * definition, this collects if the charge has grown much, and throws OutOfMemoryError if it stays beyond
  * the task's limit. */
 bool unload_make_room(Thread *thread);

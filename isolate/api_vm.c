@@ -1,4 +1,5 @@
 /* The mvm_vm_* half of mvm.h, and the start of every layer. */
+#include "classloader/cache.h"
 #include "classloader/loader.h"
 #include "gc/heap.h"
 #include "interp/interpreter.h"
@@ -124,6 +125,7 @@ MvmTask **mvm_vm_tasks(MvmVm *host, MvmError *error UNUSED) {
 size_t mvm_vm_counters(MvmVm *host, MvmCounter *counters, size_t capacity) {
     ImageUsage images = images_usage();
     HeapUsage pool = heap_pool_usage();
+    CacheUsage classes = cache_usage();
     pthread_mutex_lock(&host->lock);
     const MvmCounter all[] = {
         {"tasks_started", host->tasks_started},
@@ -133,6 +135,11 @@ size_t mvm_vm_counters(MvmVm *host, MvmCounter *counters, size_t capacity) {
         {"start_image_bytes", images.heap_bytes},
         {"classes_parsed", vm.counters.classes_parsed},
         {"classes_shared", vm.counters.classes_shared},
+        {"classes_evicted", classes.evicted_classes},
+        {"boot_classes", classes.boot_classes},
+        {"class_cache_classes", classes.cached_classes},
+        {"class_cache_idle_classes", classes.idle_classes},
+        {"class_cache_idle_bytes", classes.idle_bytes},
         {"metadata_bytes", vm.counters.metadata_bytes},
         {"methods_compiled", vm.counters.methods_compiled},
         {"code_cache_bytes", vm.counters.code_bytes},

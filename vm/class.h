@@ -209,7 +209,7 @@ struct Class {
     /* Its place in the class cache; see classloader/cache.h. */
     bool is_evicted;       /* about to be freed */
     uint32_t users;        /* tasks that have defined it */
-    uint32_t footprint;    /* bytes */
+    uint32_t footprint;    /* bytes, as the limits count them */
     struct Family *family; /* NULL for an array, and for a class that is never freed */
     uint64_t last_used;
     uint64_t parsed_by; /* a task's id */

@@ -38,6 +38,9 @@ typedef struct Hooks {
     bool (*run_compiled_loop)(Thread *thread, Frame *frame, bool may_compile, Value *result);
     bool (*walk_compiled_frames)(const Frame *frame, ActivationVisitor visit, void *context);
     void (*visit_compiled_roots)(Frame *frame, RootVisitor *visitor);
+    /* Before the classes that are `is_evicted` are freed: drops what surviving code and profiles know of
+     * them. Any thread may call it, with no lock held. Leaf. */
+    void (*forget_classes)(void);
     /* From the fault handler. True if the fault was a poll or a null check, and `ucontext` now deals with it.
      */
     bool (*handle_compiled_fault)(Thread *thread, void *ucontext);

@@ -4,6 +4,8 @@
 
 #include "vm/base.h"
 
+#define METASPACE_SIZE GB /* the second, which the kernel keeps for MAP_32BIT */
+
 /* Once for the VM, before any other. */
 void metaspace_start(void);
 
