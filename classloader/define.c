@@ -42,8 +42,8 @@ static SourceTraits traits_of(Thread *thread, const LoaderRecord *loader, const 
                   : is_builtin ? ORIGIN_BUILTIN
                                : ORIGIN_CUSTOM,
         .is_hidden = definition->is_hidden,
-        .is_trusted =
-            (is_boot && is_modern) || (is_builtin && lies_in_image(bytes)) || is_stub_loader(loader),
+        .is_trusted = (is_boot && definition->is_hidden && is_modern) ||
+                      (is_builtin && lies_in_image(bytes)) || is_stub_loader(loader),
         .is_privileged = is_boot || loader->kind == LOADER_PLATFORM || definition->is_trusted,
         .allows_preview = is_preview && thread->task->spec && thread->task->spec->enable_preview,
     };
@@ -253,7 +253,8 @@ static Class *define(Thread *thread, LoaderRecord *loader, const ClassDefinition
     if (definition->is_hidden)
         return publish_hidden(thread, loader, definition, class) ? class : NULL;
     if (!lies_in_image(definition->bytes) || loader->kind == LOADER_CUSTOM)
-        return dictionary_add(thread, loader, class, ENTRY_DEFINED);
+        return dictionary_add(thread, loader, class,
+                              definition->may_be_present ? ENTRY_DEFINED_UNLESS_PRESENT : ENTRY_DEFINED);
     class = dictionary_add(thread, loader, class, ENTRY_DEFINED_UNLESS_PRESENT);
     if (class)
         shortcut_note_precedent(thread, class);

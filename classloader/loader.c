@@ -3,6 +3,7 @@
 
 #include "classloader/access.h"
 #include "classloader/boot_classes.h"
+#include "classloader/boot_path.h"
 #include "classloader/dictionary.h"
 #include "classloader/modules.h"
 #include "classloader/shared.h"
@@ -40,17 +41,18 @@ Class *loader_image_class(Task *task, Symbol *name, bool *is_memory_short) {
 }
 
 Class *loader_find_boot(Thread *thread, Symbol *name) {
-    bool is_memory_short;
+    bool is_memory_short, may_be_appended;
     Class *class;
     {
         LOCK_LOADERS(thread);
         class = loader_image_class(thread->task, name, &is_memory_short);
         if (!class)
             class = table_get(&loaders->boot->classes, (uintptr_t)name);
+        may_be_appended = !class && !is_boot_package(loaders, name);
     }
     if (is_memory_short)
         throw_out_of_memory(thread, "Metaspace");
-    return class;
+    return may_be_appended ? boot_path_load(thread, name) : class;
 }
 
 /* The loader of reflection's stubs holds one hidden away, and leaves all names to its parent. */

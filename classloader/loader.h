@@ -45,7 +45,8 @@ typedef struct ClassDefinition {
     Handle loader, protection_domain, class_data; /* a NULL slot means null */
     Class *host;                                  /* the lookup class, if any */
     bool is_hidden, is_nestmate, is_strong;
-    bool is_trusted; /* the JDK's method annotations count */
+    bool may_be_present; /* if another thread defines the name first, its class is the result */
+    bool is_trusted;     /* the JDK's method annotations count */
 } ClassDefinition;
 
 /* Only its mirror keeps a hidden class loaded that is not strong: take that before the next safepoint. */

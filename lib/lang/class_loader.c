@@ -183,7 +183,7 @@ static Value system_package_location(Thread *thread, Value *args) {
     table_free(&packages);
     symbol_release(name);
     const Symbol *location = class ? class_module(thread, class).location : NULL;
-    return (Value){.ref = location ? string_new(thread, location->text) : NULL};
+    return (Value){.ref = class ? string_new(thread, location ? location->text : "") : NULL};
 }
 
 static Value set_boot_unnamed_module(Thread *thread, Value *args) {
