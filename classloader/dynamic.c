@@ -2,6 +2,7 @@
 
 #include "classloader/bootstrap.h"
 #include "classloader/resolve.h"
+#include "classloader/spin/spin.h"
 #include "classloader/values.h"
 #include "vm/descriptor.h"
 #include "vm/exception.h"
@@ -291,7 +292,11 @@ Method *dynamic_link_call_site(Thread *thread, Method *method, uint32_t bci UNUS
     uint32_t key = SITE_KEYS + site;
     Linkage linkage = {0};
     if (!*target && !find_outcome(thread, caller, key)) {
-        link_in_java(thread, caller, index, key, &linkage);
+        /* A spun target takes no appendix, which leaves that slot free to keep its class loaded. */
+        if (caller->constants[index].tag == CONSTANT_INVOKE_DYNAMIC)
+            linkage.target = spin_link(thread, caller, index, site, &linkage.appendix);
+        if (!linkage.target && !thread->exception)
+            link_in_java(thread, caller, index, key, &linkage);
         if (!linkage.target)
             linkage.outcome = outcome_of_failure(thread, caller, key);
         if (thread->exception)
