@@ -38,7 +38,8 @@ static bool read_recipe(Site *site, Concatenation *concatenation) {
             unsigned constant = site_take(site, CONSTANT_STRING);
             if (!constant)
                 return false;
-            buffer_append_text(&concatenation->texts[position], constant_utf8(caller, caller->constants[constant].first)->text);
+            buffer_append_text(&concatenation->texts[position],
+                               constant_utf8(caller, caller->constants[constant].first)->text);
         } else {
             buffer_append(&concatenation->texts[position], p, 1);
         }
@@ -71,14 +72,16 @@ static void emit_stringifiers(Writer *writer, Concatenation *concatenation) {
         if (type == TYPE_REFERENCE)
             emit_call(writer, OP_invokestatic, HELPER, "stringOf", "(Ljava/lang/Object;)" STRING);
         else
-            emit_call(writer, OP_invokestatic, "java/lang/String", "valueOf", type == TYPE_FLOAT ? "(F)" STRING : "(D)" STRING);
+            emit_call(writer, OP_invokestatic, "java/lang/String", "valueOf",
+                      type == TYPE_FLOAT ? "(F)" STRING : "(D)" STRING);
         emit_store(writer, TYPE_REFERENCE, concatenation->locals[i]);
         concatenation->types[i] = TYPE_REFERENCE;
     }
 }
 
 /* Calls the overload of a helper for `type`, which stands between `before` and `after` in its descriptor. */
-static void emit_helper(Writer *writer, const char *name, const char *before, BasicType type, const char *after) {
+static void emit_helper(Writer *writer, const char *name, const char *before, BasicType type,
+                        const char *after) {
     static const char *const parameters[TYPE_COUNT] = {
         [TYPE_BOOLEAN] = "Z", [TYPE_BYTE] = "I", [TYPE_CHAR] = "C",         [TYPE_SHORT] = "I",
         [TYPE_INT] = "I",     [TYPE_LONG] = "J", [TYPE_REFERENCE] = STRING,
@@ -123,7 +126,8 @@ static void emit_body(Writer *writer, Concatenation *concatenation, unsigned arr
 }
 
 bool spin_concatenation(Site *site, Writer *writer) {
-    if (site->type.result != vm.known.classes[KNOWN_String] || descriptor_parameter_slots(site->type.descriptor) > MAX_SLOTS)
+    if (site->type.result != vm.known.classes[KNOWN_String] ||
+        descriptor_parameter_slots(site->type.descriptor) > MAX_SLOTS)
         return false;
     Concatenation *concatenation = memory_allocate(sizeof *concatenation);
     Buffer descriptor = {0};
@@ -141,7 +145,8 @@ bool spin_concatenation(Site *site, Writer *writer) {
     bool is_valid = read_recipe(site, concatenation);
     if (is_valid) {
         emit_body(writer, concatenation, slots);
-        writer_add_method(writer, (MethodShape){PLUMBING, SPIN_TARGET, buffer_text(&descriptor), .max_stack = 7, .extra_locals = 3});
+        writer_add_method(writer, (MethodShape){PLUMBING, SPIN_TARGET, buffer_text(&descriptor),
+                                                .max_stack = 7, .extra_locals = 3});
     }
     for (unsigned i = 0; i <= concatenation->count; i++)
         vector_free(&concatenation->texts[i]);

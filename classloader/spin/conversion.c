@@ -7,7 +7,7 @@ typedef struct Box {
 } Box;
 
 #define BOX(Name, primitive, letter) \
-    {"java/lang/" #Name, "(" #letter ")Ljava/lang/" #Name ";", #primitive "Value", "()" #letter}
+    { "java/lang/" #Name, "(" #letter ")Ljava/lang/" #Name ";", #primitive "Value", "()" #letter }
 
 static const Box boxes[TYPE_REFERENCE] = {
     [TYPE_BOOLEAN] = BOX(Boolean, boolean, Z), [TYPE_BYTE] = BOX(Byte, byte, B),
@@ -39,12 +39,14 @@ static bool widens(BasicType from, BasicType to) {
 /* The supertypes that javac makes use of. They are told by name, since the box may not be loaded. */
 static bool box_is_subtype(BasicType type, const Class *to) {
     return symbol_equals(to->name, boxes[type].name) || symbol_equals(to->name, "java/lang/Object") ||
-           symbol_equals(to->name, "java/lang/Comparable") || symbol_equals(to->name, "java/io/Serializable") ||
+           symbol_equals(to->name, "java/lang/Comparable") ||
+           symbol_equals(to->name, "java/io/Serializable") ||
            (is_number(type) && symbol_equals(to->name, "java/lang/Number"));
 }
 
 bool conversion_is_subtype(Class *from, const Class *to) {
-    return from == to || (from->kind != CLASS_PRIMITIVE && to->kind != CLASS_PRIMITIVE && class_is_subtype(from, to));
+    return from == to ||
+           (from->kind != CLASS_PRIMITIVE && to->kind != CLASS_PRIMITIVE && class_is_subtype(from, to));
 }
 
 bool conversion_exists(Class *from, const Class *to, bool is_strict) {

@@ -16,9 +16,10 @@ enum { MAX_INTERFACES = 8 };
 typedef struct Lambda {
     Site *site; /* its parameters are the captured values */
     Writer *writer;
-    Signature declared;       /* the interface's method */
-    Signature instantiated;   /* the same, with its type variables filled in */
-    Signature implementation; /* with the receiver as a parameter, and for a constructor its class as result */
+    Signature declared;     /* the interface's method */
+    Signature instantiated; /* the same, with its type variables filled in */
+    Signature
+        implementation; /* with the receiver as a parameter, and for a constructor its class as result */
     ReferenceKind kind;
     ConstantTag tag;
     Class *owner;
@@ -39,7 +40,9 @@ static FieldName captured_name(unsigned position) {
 
 static bool take_type(Site *site, Signature *signature) {
     unsigned index = site_take(site, CONSTANT_METHOD_TYPE);
-    return index && site_resolve(site, constant_utf8(site->caller, site->caller->constants[index].first)->text, signature);
+    return index &&
+           site_resolve(site, constant_utf8(site->caller, site->caller->constants[index].first)->text,
+                        signature);
 }
 
 /* Negative if the argument is missing. */
@@ -96,7 +99,8 @@ static bool is_void(const Class *class) {
 }
 
 static bool implementation_fits(const Lambda *lambda) {
-    const Signature *captured = &lambda->site->type, *given = &lambda->instantiated, *wanted = &lambda->implementation;
+    const Signature *captured = &lambda->site->type, *given = &lambda->instantiated,
+                    *wanted = &lambda->implementation;
     bool has_receiver = lambda->kind != REF_INVOKE_STATIC && lambda->kind != REF_NEW_INVOKE_SPECIAL;
     if (wanted->count != captured->count + given->count)
         return false;
@@ -108,26 +112,31 @@ static bool implementation_fits(const Lambda *lambda) {
         if (!fits)
             return false;
     }
-    return is_void(given->result) || (!is_void(wanted->result) && conversion_exists(wanted->result, given->result, false));
+    return is_void(given->result) ||
+           (!is_void(wanted->result) && conversion_exists(wanted->result, given->result, false));
 }
 
 /* `declared` is the interface's method or a bridge. */
 static bool declaration_fits(const Lambda *lambda, const Signature *declared) {
     const Signature *instantiated = &lambda->instantiated;
-    if (declared->count != instantiated->count || !conversion_is_subtype(instantiated->result, declared->result))
+    if (declared->count != instantiated->count ||
+        !conversion_is_subtype(instantiated->result, declared->result))
         return false;
     for (unsigned i = 0; i < declared->count; i++)
         if (!conversion_is_subtype(instantiated->parameters[i], declared->parameters[i]))
             return false;
-    return is_void(declared->result) || conversion_exists(lambda->implementation.result, declared->result, false);
+    return is_void(declared->result) ||
+           conversion_exists(lambda->implementation.result, declared->result, false);
 }
 
 static void emit_captured_field(const Lambda *lambda, Opcode opcode, unsigned position, const char *type) {
     Buffer descriptor = {0};
     buffer_append(&descriptor, type, descriptor_skip(type) - type);
     if (opcode == OP_putfield)
-        writer_add_field(lambda->writer, ACC_PRIVATE | ACC_FINAL, captured_name(position).text, buffer_text(&descriptor));
-    emit_field(lambda->writer, opcode, lambda->writer->name, captured_name(position).text, buffer_text(&descriptor));
+        writer_add_field(lambda->writer, ACC_PRIVATE | ACC_FINAL, captured_name(position).text,
+                         buffer_text(&descriptor));
+    emit_field(lambda->writer, opcode, lambda->writer->name, captured_name(position).text,
+               buffer_text(&descriptor));
     vector_free(&descriptor);
 }
 
@@ -198,15 +207,16 @@ static bool write_forwarder(const Lambda *lambda, const Signature *declared, uin
     for (unsigned i = 0; i < captured; i++)
         emit_captured(lambda, i);
     for (unsigned i = 0; i < declared->count; i++) {
-        Class *instantiated = lambda->instantiated.parameters[i], *wanted = implementation->parameters[captured + i];
+        Class *instantiated = lambda->instantiated.parameters[i],
+              *wanted = implementation->parameters[captured + i];
         emit_load(writer, basic_type(declared->parameters[i]), local);
         local += type_slots(basic_type(declared->parameters[i]));
         emit_conversion(writer, declared->parameters[i], instantiated);
         if (!conversion_is_subtype(instantiated, wanted))
             emit_conversion(writer, instantiated, wanted);
     }
-    emit_invoke(writer, invoke_opcode(lambda), lambda->tag, lambda->owner->name->text, lambda->method->name->text,
-                implementation->descriptor);
+    emit_invoke(writer, invoke_opcode(lambda), lambda->tag, lambda->owner->name->text,
+                lambda->method->name->text, implementation->descriptor);
     if (!is_void(declared->result))
         emit_conversion(writer, implementation->result, declared->result);
     emit_return(writer, basic_type(declared->result));
@@ -242,14 +252,16 @@ static void write_serializer(const Lambda *lambda) {
               "(Ljava/lang/Class;Ljava/lang/String;Ljava/lang/String;Ljava/lang/String;ILjava/lang/String;"
               "Ljava/lang/String;Ljava/lang/String;Ljava/lang/String;[Ljava/lang/Object;)V");
     emit_return(writer, TYPE_REFERENCE);
-    writer_add_method(writer, (MethodShape){ACC_PRIVATE | ACC_FINAL, "writeReplace", "()Ljava/lang/Object;", .max_stack = 16});
+    writer_add_method(writer, (MethodShape){ACC_PRIVATE | ACC_FINAL, "writeReplace", "()Ljava/lang/Object;",
+                                            .max_stack = 16});
 }
 
 static bool add_interface(Lambda *lambda, Class *interface) {
     for (unsigned i = 0; i < lambda->interface_count; i++)
         if (lambda->interfaces[i] == interface)
             return true;
-    if (!interface || interface->kind != CLASS_INSTANCE || !class_is_interface(interface) || lambda->interface_count == MAX_INTERFACES)
+    if (!interface || interface->kind != CLASS_INSTANCE || !class_is_interface(interface) ||
+        lambda->interface_count == MAX_INTERFACES)
         return false;
     lambda->interfaces[lambda->interface_count++] = interface;
     writer_add_interface(lambda->writer, interface->name->text);
@@ -296,14 +308,15 @@ static bool finish_serialization(Lambda *lambda, bool is_wanted) {
 
 static bool write_lambda(Lambda *lambda, bool has_flags) {
     Site *site = lambda->site;
-    if (!add_interface(lambda, site->type.result) || !take_type(site, &lambda->declared) || !take_implementation(lambda) ||
-        !take_type(site, &lambda->instantiated) || !implementation_fits(lambda) ||
-        !write_forwarder(lambda, &lambda->declared, ACC_PUBLIC))
+    if (!add_interface(lambda, site->type.result) || !take_type(site, &lambda->declared) ||
+        !take_implementation(lambda) || !take_type(site, &lambda->instantiated) ||
+        !implementation_fits(lambda) || !write_forwarder(lambda, &lambda->declared, ACC_PUBLIC))
         return false;
     write_factory(lambda);
     int32_t flags = has_flags ? take_int(site) : 0;
-    return flags >= 0 && (!(flags & FLAG_MARKERS) || take_markers(lambda)) && (!(flags & FLAG_BRIDGES) || take_bridges(lambda)) &&
-           site_is_used_up(site) && finish_serialization(lambda, flags & FLAG_SERIALIZABLE);
+    return flags >= 0 && (!(flags & FLAG_MARKERS) || take_markers(lambda)) &&
+           (!(flags & FLAG_BRIDGES) || take_bridges(lambda)) && site_is_used_up(site) &&
+           finish_serialization(lambda, flags & FLAG_SERIALIZABLE);
 }
 
 static bool spin(Site *site, Writer *writer, bool has_flags) {

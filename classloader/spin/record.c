@@ -29,12 +29,14 @@ static void emit_component(const Record *record, const Field *field, unsigned lo
 }
 
 /* Calls a static method of the field's box, or of Objects, that takes one or two of the field's values. */
-static void emit_utility(Writer *writer, const Field *field, const char *name, unsigned arity, const char *result) {
+static void emit_utility(Writer *writer, const Field *field, const char *name, unsigned arity,
+                         const char *result) {
     bool is_reference = field->type == TYPE_REFERENCE;
     const char *parameter = is_reference ? OBJECT : field->descriptor->text;
     char descriptor[80];
     snprintf(descriptor, sizeof descriptor, "(%s%s)%s", parameter, arity == 2 ? parameter : "", result);
-    emit_call(writer, OP_invokestatic, is_reference ? "java/util/Objects" : conversion_box_name(field->type), name, descriptor);
+    emit_call(writer, OP_invokestatic, is_reference ? "java/util/Objects" : conversion_box_name(field->type),
+              name, descriptor);
 }
 
 static void emit_hash_code(const Record *record) {
@@ -155,10 +157,12 @@ bool spin_record_method(Site *site, Writer *writer) {
     MethodShape shape = {PLUMBING, SPIN_TARGET, type->descriptor, .max_stack = 4};
     if (strcmp(site->name, "hashCode") == 0 && type->count == 1 && basic_type(type->result) == TYPE_INT)
         emit_hash_code(&record);
-    else if (strcmp(site->name, "toString") == 0 && type->count == 1 && type->result == vm.known.classes[KNOWN_String])
+    else if (strcmp(site->name, "toString") == 0 && type->count == 1 &&
+             type->result == vm.known.classes[KNOWN_String])
         emit_to_string(&record);
     else if (strcmp(site->name, "equals") == 0 && type->count == 2 &&
-             type->parameters[1] == vm.known.classes[KNOWN_Object] && basic_type(type->result) == TYPE_BOOLEAN)
+             type->parameters[1] == vm.known.classes[KNOWN_Object] &&
+             basic_type(type->result) == TYPE_BOOLEAN)
         emit_equals(&record);
     else
         return false;

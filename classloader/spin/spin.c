@@ -24,22 +24,27 @@ typedef struct Spinner {
 
 static const Spinner spinners[] = {
     {"java/lang/invoke/LambdaMetafactory", "metafactory",
-     LOOKUP_AND_NAME METHOD_TYPE METHOD_TYPE METHOD_HANDLE METHOD_TYPE GIVES_CALL_SITE, spin_lambda, "Lambda", false},
+     LOOKUP_AND_NAME METHOD_TYPE METHOD_TYPE METHOD_HANDLE METHOD_TYPE GIVES_CALL_SITE, spin_lambda, "Lambda",
+     false},
     {"java/lang/invoke/LambdaMetafactory", "altMetafactory",
      LOOKUP_AND_NAME METHOD_TYPE "[Ljava/lang/Object;" GIVES_CALL_SITE, spin_flagged_lambda, "Lambda", false},
     {"java/lang/invoke/StringConcatFactory", "makeConcatWithConstants",
-     LOOKUP_AND_NAME METHOD_TYPE "Ljava/lang/String;[Ljava/lang/Object;" GIVES_CALL_SITE, spin_concatenation, "Concat", true},
+     LOOKUP_AND_NAME METHOD_TYPE "Ljava/lang/String;[Ljava/lang/Object;" GIVES_CALL_SITE, spin_concatenation,
+     "Concat", true},
     {"java/lang/runtime/ObjectMethods", "bootstrap",
-     LOOKUP_AND_NAME "Ljava/lang/invoke/TypeDescriptor;Ljava/lang/Class;Ljava/lang/String;[" METHOD_HANDLE ")Ljava/lang/Object;",
+     LOOKUP_AND_NAME "Ljava/lang/invoke/TypeDescriptor;Ljava/lang/Class;Ljava/lang/String;[" METHOD_HANDLE
+                     ")Ljava/lang/Object;",
      spin_record_method, "Record", false},
 };
 
 bool spin_is_plumbing(const Class *holder, const Symbol *name, uint16_t access) {
-    return holder->is_hidden && access == PLUMBING && (symbol_equals(name, SPIN_TARGET) || symbol_equals(name, SPIN_INSTANCE));
+    return holder->is_hidden && access == PLUMBING &&
+           (symbol_equals(name, SPIN_TARGET) || symbol_equals(name, SPIN_INSTANCE));
 }
 
 static Class *resolve_type(const Site *site, const char *descriptor) {
-    Class *class = loader_resolve_descriptor(site->thread, class_loader(site->thread, site->caller), descriptor);
+    Class *class =
+        loader_resolve_descriptor(site->thread, class_loader(site->thread, site->caller), descriptor);
     if (!class || class_element(class)->kind == CLASS_PRIMITIVE)
         return class;
     return access_allows_class(site->thread, site->caller, class) ? class : NULL;
@@ -50,7 +55,8 @@ bool site_resolve(const Site *site, const char *descriptor, Signature *signature
     signature->count = 0;
     const char *p = descriptor + 1;
     for (; *p != ')'; p = descriptor_skip(p))
-        if (signature->count == MAX_PARAMETERS - 1 || !(signature->parameters[signature->count++] = resolve_type(site, p)))
+        if (signature->count == MAX_PARAMETERS - 1 ||
+            !(signature->parameters[signature->count++] = resolve_type(site, p)))
             return false;
     return (signature->result = resolve_type(site, p + 1)) != NULL;
 }
@@ -69,7 +75,8 @@ static const Spinner *find_spinner(const Site *site) {
         return NULL;
     MemberRef method = constant_member(site->caller, handle->second);
     for (const Spinner *spinner = spinners; spinner < spinners + COUNT_OF(spinners); spinner++)
-        if (symbol_equals(method.name, spinner->name) && symbol_equals(method.descriptor, spinner->descriptor) &&
+        if (symbol_equals(method.name, spinner->name) &&
+            symbol_equals(method.descriptor, spinner->descriptor) &&
             symbol_equals(constant_class_name(site->caller, method.owner), spinner->owner))
             return spinner;
     return NULL;
@@ -101,7 +108,8 @@ static Class *define(const Site *site, const Spinner *spinner, const Buffer *fil
         if (!mirror)
             return NULL;
         definition.loader = handle_new(thread, class_loader(thread, site->caller));
-        definition.protection_domain = handle_new(thread, FIELD(Object *, mirror, Class_vm_protection_domain));
+        definition.protection_domain =
+            handle_new(thread, FIELD(Object *, mirror, Class_vm_protection_domain));
         definition.host = site->caller;
         definition.is_nestmate = definition.is_strong = true;
     }
@@ -133,13 +141,18 @@ static bool prepare(Thread *thread, Class *class) {
 
 Method *spin_link(Thread *thread, Class *caller, unsigned index, uint32_t number, Handle *mirror) {
     MemberRef member = constant_member(caller, index);
-    Site site = {.thread = thread, .caller = caller, .bootstrap = bootstrap_of(caller, index), .name = member.name->text};
+    Site site = {.thread = thread,
+                 .caller = caller,
+                 .bootstrap = bootstrap_of(caller, index),
+                 .name = member.name->text};
     const Spinner *spinner = find_spinner(&site);
     /* Another class cannot name a hidden caller, or its members. */
     if (!spinner || (caller->is_hidden && !spinner->in_library))
         return NULL;
 
-    Class *class = site_resolve(&site, member.descriptor->text, &site.type) ? write_and_define(&site, spinner, number) : NULL;
+    Class *class = site_resolve(&site, member.descriptor->text, &site.type)
+                       ? write_and_define(&site, spinner, number)
+                       : NULL;
     if (class)
         *mirror = handle_new(thread, class_mirror(thread, class));
     if (class && class_link(thread, class))

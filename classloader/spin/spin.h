@@ -12,8 +12,8 @@
 #include "vm/class.h"
 #include "vm/handle.h"
 
-/* The target for invokedynamic entry `index`, with its class's mirror in `*mirror`, which the caller must keep
- * alive. NULL with nothing thrown if the site is not one of these. */
+/* The target for invokedynamic entry `index`, with its class's mirror in `*mirror`, which the caller must
+ * keep alive. NULL with nothing thrown if the site is not one of these. */
 Method *spin_link(Thread *thread, Class *caller, unsigned index, uint32_t site, Handle *mirror);
 
 /* Whether a member serves only to link a site. The library's classes have none, so reflection hides it. */

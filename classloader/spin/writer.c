@@ -31,7 +31,8 @@ static void put_u32(Buffer *buffer, uint32_t value) {
     put_u16(buffer, value);
 }
 
-/* Makes an entry of what the pool holds from `start` on, or takes that back if an earlier entry is the same. */
+/* Makes an entry of what the pool holds from `start` on, or takes that back if an earlier entry is the same.
+ */
 static unsigned finish_entry(Writer *writer, uint32_t start) {
     const uint8_t *pool = writer->pool.items;
     uint32_t size = writer->pool.count - start, count = writer->entries.count;
@@ -86,9 +87,12 @@ unsigned pool_long(Writer *writer, int64_t value) {
     return finish_entry(writer, start);
 }
 
-unsigned pool_member(Writer *writer, ConstantTag tag, const char *owner, const char *name, const char *descriptor) {
+unsigned pool_member(Writer *writer, ConstantTag tag, const char *owner, const char *name,
+                     const char *descriptor) {
     unsigned class = pool_class(writer, owner), name_index = pool_utf8(writer, name);
-    return pool_indices(writer, tag, class, pool_indices(writer, CONSTANT_NAME_AND_TYPE, name_index, pool_utf8(writer, descriptor)));
+    return pool_indices(
+        writer, tag, class,
+        pool_indices(writer, CONSTANT_NAME_AND_TYPE, name_index, pool_utf8(writer, descriptor)));
 }
 
 void writer_open(Writer *writer, const char *name) {
@@ -102,7 +106,8 @@ void writer_add_interface(Writer *writer, const char *name) {
     writer->interface_count++;
 }
 
-static void put_member(Writer *writer, Buffer *to, uint16_t access, const char *name, const char *descriptor) {
+static void put_member(Writer *writer, Buffer *to, uint16_t access, const char *name,
+                       const char *descriptor) {
     put_u16(to, access);
     put_u16(to, pool_utf8(writer, name));
     put_u16(to, pool_utf8(writer, descriptor));
@@ -137,7 +142,8 @@ static void put_stack_map(Writer *writer, Buffer *to) {
 void writer_add_method(Writer *writer, MethodShape shape) {
     Buffer body = {0};
     put_u16(&body, shape.max_stack);
-    put_u16(&body, descriptor_parameter_slots(shape.descriptor) + !(shape.access & ACC_STATIC) + shape.extra_locals);
+    put_u16(&body,
+            descriptor_parameter_slots(shape.descriptor) + !(shape.access & ACC_STATIC) + shape.extra_locals);
     put_u32(&body, writer->code.count);
     buffer_append(&body, writer->code.items, writer->code.count);
     put_u16(&body, 0); /* handlers */
@@ -188,7 +194,8 @@ void emit_with(Writer *writer, Opcode opcode, unsigned operand) {
 
 /* Typed instructions come in runs of five: int, long, float, double and reference. */
 static unsigned type_position(BasicType type) {
-    static const uint8_t positions[TYPE_COUNT] = {[TYPE_LONG] = 1, [TYPE_FLOAT] = 2, [TYPE_DOUBLE] = 3, [TYPE_REFERENCE] = 4};
+    static const uint8_t positions[TYPE_COUNT] = {
+        [TYPE_LONG] = 1, [TYPE_FLOAT] = 2, [TYPE_DOUBLE] = 3, [TYPE_REFERENCE] = 4};
     return positions[type];
 }
 
@@ -223,7 +230,8 @@ void emit_field(Writer *writer, Opcode opcode, const char *owner, const char *na
     emit_with(writer, opcode, pool_member(writer, CONSTANT_FIELD, owner, name, descriptor));
 }
 
-void emit_invoke(Writer *writer, Opcode opcode, ConstantTag tag, const char *owner, const char *name, const char *descriptor) {
+void emit_invoke(Writer *writer, Opcode opcode, ConstantTag tag, const char *owner, const char *name,
+                 const char *descriptor) {
     emit_with(writer, opcode, pool_member(writer, tag, owner, name, descriptor));
     if (opcode == OP_invokeinterface)
         put_u16(&writer->code, (descriptor_parameter_slots(descriptor) + 1) << 8);

@@ -12,7 +12,7 @@ typedef VECTOR(uint8_t) Buffer;
 
 typedef struct Writer {
     Buffer pool, interfaces, fields, methods, code;
-    VECTOR(uint32_t) entries; /* where each pool entry starts */
+    VECTOR(uint32_t) entries;  /* where each pool entry starts */
     VECTOR(uint32_t) landings; /* in the open method, in order */
     unsigned interface_count, field_count, method_count;
     unsigned this_class, super_class;
@@ -23,14 +23,16 @@ typedef struct Writer {
 /* Starts a final class that extends Object. `name` is borrowed. */
 void writer_open(Writer *writer, const char *name);
 
-/* Frees the writer and returns the class file, which the caller frees. It is empty if it would be too large. */
+/* Frees the writer and returns the class file, which the caller frees. It is empty if it would be too large.
+ */
 Buffer writer_close(Writer *writer);
 
 /* Pool entries. Each returns an index, the same for the same content. */
 unsigned pool_class(Writer *writer, const char *name);
 unsigned pool_string(Writer *writer, const char *text);
 unsigned pool_long(Writer *writer, int64_t value);
-unsigned pool_member(Writer *writer, ConstantTag tag, const char *owner, const char *name, const char *descriptor);
+unsigned pool_member(Writer *writer, ConstantTag tag, const char *owner, const char *name,
+                     const char *descriptor);
 
 void writer_add_interface(Writer *writer, const char *name);
 void writer_add_field(Writer *writer, uint16_t access, const char *name, const char *descriptor);
@@ -54,7 +56,8 @@ void emit_new(Writer *writer, const char *class_name); /* and dup */
 void emit_field(Writer *writer, Opcode opcode, const char *owner, const char *name, const char *descriptor);
 
 /* `tag` says whether the owner is a class or an interface; `emit_call` is for a class. */
-void emit_invoke(Writer *writer, Opcode opcode, ConstantTag tag, const char *owner, const char *name, const char *descriptor);
+void emit_invoke(Writer *writer, Opcode opcode, ConstantTag tag, const char *owner, const char *name,
+                 const char *descriptor);
 void emit_call(Writer *writer, Opcode opcode, const char *owner, const char *name, const char *descriptor);
 
 /* A forward branch, and the call that makes some land on the next instruction. There the stack must be empty,

@@ -140,7 +140,8 @@ static bool link_for_reflection(Thread *thread, Class *class) {
 }
 
 static bool is_listed_field(const Field *field, bool public_only) {
-    return !field->is_injected && !spin_is_plumbing(field->holder, field->name, field->access) && (!public_only || (field->access & ACC_PUBLIC));
+    return !field->is_injected && !spin_is_plumbing(field->holder, field->name, field->access) &&
+           (!public_only || (field->access & ACC_PUBLIC));
 }
 
 static Value get_declared_fields(Thread *thread, Value *args) {
@@ -159,7 +160,9 @@ static Value get_declared_fields(Thread *thread, Value *args) {
 
 static bool is_listed_method(const Method *method, KnownClass kind, bool public_only) {
     return (method->name == vm.known.init) == (kind == KNOWN_Constructor) &&
-           method->name != vm.known.clinit && !spin_is_plumbing(method->holder, method->name, method->access) && (!public_only || (method->access & ACC_PUBLIC));
+           method->name != vm.known.clinit &&
+           !spin_is_plumbing(method->holder, method->name, method->access) &&
+           (!public_only || (method->access & ACC_PUBLIC));
 }
 
 static Value list_executables(Thread *thread, Value *args, KnownClass kind) {
