@@ -196,7 +196,7 @@ static Opcode invoke_opcode(const Lambda *lambda) {
     return class_is_interface(lambda->owner) ? OP_invokeinterface : OP_invokevirtual;
 }
 
-static bool write_forwarder(const Lambda *lambda, const Signature *declared, uint16_t access) {
+static bool write_forwarder(const Lambda *lambda, const Signature *declared) {
     if (!declaration_fits(lambda, declared))
         return false;
     Writer *writer = lambda->writer;
@@ -220,7 +220,7 @@ static bool write_forwarder(const Lambda *lambda, const Signature *declared, uin
     if (!is_void(declared->result))
         emit_conversion(writer, implementation->result, declared->result);
     emit_return(writer, basic_type(declared->result));
-    writer_add_method(writer, (MethodShape){access, lambda->site->name, declared->descriptor,
+    writer_add_method(writer, (MethodShape){ACC_PUBLIC, lambda->site->name, declared->descriptor,
                                             .max_stack = lambda->method->argument_slots + 3});
     return true;
 }
@@ -283,7 +283,7 @@ static bool take_bridges(Lambda *lambda) {
     int32_t count = take_int(lambda->site);
     for (int32_t i = 0; i < count; i++) {
         Signature bridge;
-        if (!take_type(lambda->site, &bridge) || !write_forwarder(lambda, &bridge, ACC_PUBLIC | ACC_BRIDGE))
+        if (!take_type(lambda->site, &bridge) || !write_forwarder(lambda, &bridge))
             return false;
     }
     return count >= 0;
@@ -310,7 +310,7 @@ static bool write_lambda(Lambda *lambda, bool has_flags) {
     Site *site = lambda->site;
     if (!add_interface(lambda, site->type.result) || !take_type(site, &lambda->declared) ||
         !take_implementation(lambda) || !take_type(site, &lambda->instantiated) ||
-        !implementation_fits(lambda) || !write_forwarder(lambda, &lambda->declared, ACC_PUBLIC))
+        !implementation_fits(lambda) || !write_forwarder(lambda, &lambda->declared))
         return false;
     write_factory(lambda);
     int32_t flags = has_flags ? take_int(site) : 0;

@@ -1,10 +1,11 @@
 #include "classloader/spin/writer.h"
 
+#include "vm/attributes.h"
 #include "vm/descriptor.h"
 
 #include <string.h>
 
-enum { JAVA_17 = 61, SAME_FRAME_EXTENDED = 251 };
+enum { SAME_FRAME_EXTENDED = 251 };
 
 void buffer_append(Buffer *buffer, const void *bytes, size_t size) {
     vector_reserve(buffer, MAX_OF(buffer->count + size + 1, 256));

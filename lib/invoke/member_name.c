@@ -183,10 +183,10 @@ static bool answer_method(Thread *thread, const Query *query) {
                                   query->kind == REF_INVOKE_VIRTUAL || query->kind == REF_INVOKE_INTERFACE);
 }
 
-/* The library itself checks that the field is static or not as it should be, and not final for a setter. */
+/* The library itself checks access to a field, that it is static or not, and that a setter may set it. */
 static bool answer_field(Thread *thread, const Query *query) {
     Field *field = lookup_field(query->class, query->name, query->descriptor);
-    field = resolve_field(thread, query->caller, query->class, query->name, query->descriptor,
+    field = resolve_field(thread, NULL, query->class, query->name, query->descriptor,
                           field && (field->access & ACC_STATIC) ? USE_GET_STATIC : USE_GET_FIELD);
     return field && set_field(thread, query->member, field,
                               query->kind == REF_PUT_FIELD || query->kind == REF_PUT_STATIC);

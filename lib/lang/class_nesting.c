@@ -4,7 +4,7 @@
 #include "classloader/access.h"
 #include "classloader/resolve.h"
 
-enum { JAVA_17 = 61, VISIBILITY = ACC_PUBLIC | ACC_PRIVATE | ACC_PROTECTED };
+enum { VISIBILITY = ACC_PUBLIC | ACC_PRIVATE | ACC_PROTECTED };
 
 /* A row of the InnerClasses attribute: three pool indices, of which the last two may be 0, and flags. */
 typedef struct InnerClass {
@@ -153,7 +153,7 @@ static Value get_nest_members(Thread *thread, Value *args) {
         return NO_VALUE;
     Classes members = {0};
     vector_push(&members, host);
-    if (host->major_version >= 55 && !host->is_hidden)
+    if (!host->is_hidden)
         add_listed(thread, &members, host, attribute(host, "NestMembers"), host);
     return to_mirrors(thread, &members);
 }
@@ -166,7 +166,7 @@ static Value are_nest_mates(Thread *thread, Value *args) {
 static Value get_permitted_subclasses(Thread *thread, Value *args) {
     Class *class = receiver(args);
     Bytes table = attribute(class, "PermittedSubclasses");
-    if (!table.data || class->major_version < JAVA_17)
+    if (!table.data)
         return NO_VALUE;
     Classes permitted = {0};
     add_listed(thread, &permitted, class, table, NULL);

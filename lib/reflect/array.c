@@ -103,7 +103,7 @@ static Value multi_new_array(Thread *thread, Value *args) {
         return NO_VALUE;
     int32_t dimensions = args[1].array->length, lengths[MAX_DIMENSIONS];
     if (dimensions == 0 || dimensions > MAX_DIMENSIONS)
-        return refuse(thread, "Wrong number of dimensions");
+        return refuse(thread, NULL);
     array_read(args[1].array, 0, lengths, dimensions * sizeof *lengths);
     for (int32_t i = 0; i < dimensions; i++) {
         if (lengths[i] < 0) {

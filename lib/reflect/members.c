@@ -3,10 +3,10 @@
 #include "classloader/resolve.h"
 #include "classloader/spin/spin.h"
 #include "lib/library.h"
+#include "vm/attributes.h"
 #include "vm/descriptor.h"
 
 enum {
-    JAVA_16 = 60,
     FIELD_MODIFIERS = 0x50DF,  /* the flags that the specification gives a field */
     METHOD_MODIFIERS = 0x1DFF, /* and a method */
 };
@@ -36,7 +36,7 @@ Array *reflect_attribute(Thread *thread, const Class *class, const uint8_t *tabl
 
 Object *reflect_signature(Thread *thread, const Class *class, const uint8_t *table) {
     Bytes body = class_find_attribute(class, table, "Signature");
-    if (!body.data || class->major_version < 49)
+    if (!body.data)
         return NULL;
     const Symbol *signature = constant_utf8(class, read_u16(body.data));
     return string_from_utf8(thread, signature->text, signature->length);
@@ -89,8 +89,7 @@ Object *reflect_method(Thread *thread, Method *method) {
 }
 
 static Bytes record_attribute(const Class *class) {
-    return class->major_version >= JAVA_16 ? class_find_attribute(class, class->attributes, "Record")
-                                           : (Bytes){0};
+    return class_find_attribute(class, class->attributes, "Record");
 }
 
 static bool is_record(const Class *class) {
@@ -220,10 +219,11 @@ static Object *reflect_component(Thread *thread, Class *class, const uint8_t *en
 }
 
 static const uint8_t *skip_attributes(const uint8_t *table) {
-    const uint8_t *attribute = table + 2;
-    for (unsigned i = 0; i < read_u16(table); i++)
-        attribute += 6 + read_u32(attribute + 2);
-    return attribute;
+    const uint8_t *end = table + 2;
+    attribute_each(attribute, table) {
+        end = attribute.body.data + attribute.body.length;
+    }
+    return end;
 }
 
 static Value get_record_components(Thread *thread, Value *args) {

@@ -81,7 +81,7 @@ public class ReflectionRefusals {
         lookUp("inherited constructor", () -> own.findConstructor(CloneableReference.class, methodType(void.class, Object.class)));
         lookUp("initialiser", () -> own.findStatic(ReflectionRefusals.class, "<clinit>", nothing));
         lookUp("of a primitive", () -> own.findVirtual(int.class, "hashCode", methodType(int.class)));
-        lookUp("of an array", () -> own.findVirtual(int[].class, "clone", methodType(Object.class)).invoke(new int[] {4}));
+        lookUp("of an array", () -> MethodHandles.publicLookup().findVirtual(int[].class, "clone", methodType(Object.class)).invoke(new int[] {4}));
         lookUp("injected field", () -> own.findGetter(Class.class, "vm_class", long.class));
         lookUp("abstract, specially", () -> own.in(Base.class).findSpecial(Shape.class, "sides", methodType(int.class), Base.class));
         lookUp("default, through a class", () -> own.revealDirect(own.findVirtual(Base.class, "name", methodType(String.class))));
@@ -95,8 +95,7 @@ public class ReflectionRefusals {
         for (Class<?> type : TYPES) {
             Method valueOf = type == String.class ? String.class.getMethod("valueOf", Object.class)
                 : methodType(type).wrap().returnType().getMethod("valueOf", type);
-            Method fresh = valueOf;
-            show(type + " passed", Arrays.stream(BOXES).map(box -> brief(() -> fresh.invoke(null, box))).toList());
+            show(type + " passed", Arrays.stream(BOXES).map(box -> brief(() -> valueOf.invoke(null, box))).toList());
         }
         refusal("invoke, reflectively", () -> MethodHandle.class.getMethod("invoke", Object[].class)
             .invoke(MethodHandles.zero(int.class), (Object) new Object[0]));
