@@ -62,11 +62,13 @@ static const char *variable_or(const TaskSpec *spec, const char *name, const cha
 
 /* language[_COUNTRY][.encoding][@modifier] */
 static LocaleName parse_locale(const char *text) {
+    if (strcmp(text, "C") == 0 || strcmp(text, "POSIX") == 0)
+        text = "en_US";
     LocaleName name = {.language = copy_part(text, strcspn(text, "_.@"))};
     const char *rest = text + strlen(name.language), *modifier = strchr(text, '@');
     if (*rest == '_')
         name.country = copy_part(rest + 1, strcspn(rest + 1, ".@"));
-    if (strcmp(name.language, "C") == 0 || strcmp(name.language, "POSIX") == 0) {
+    if (strcmp(name.language, "C") == 0) {
         free(name.language);
         name.language = copy_text("en");
     }
