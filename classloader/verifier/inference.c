@@ -1,12 +1,11 @@
 #include "classloader/verifier/inference.h"
 
-/* Checks what needs no types, and marks where blocks start. Returns whether there is a jsr or a ret. */
+/* Checks the jumps, and marks where blocks start. Returns whether there is a jsr or a ret. */
 static bool find_blocks(Verifier *verifier) {
     bool has_subroutines = false;
     uint8_t *marks = verifier->marks;
     verify_each_instruction(verifier) {
         const Instruction *instruction = &verifier->instruction;
-        operands_check(verifier);
         uint32_t targets = bytecode_target_count(instruction);
         for (uint32_t i = 0; i < targets; i++) {
             uint32_t target = bytecode_target(instruction, i);

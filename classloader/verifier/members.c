@@ -27,7 +27,6 @@ const Class *members_find_superclass(const Verifier *verifier, Type type) {
 static bool declares_member(Verifier *verifier, const Class *holder, uint16_t *access) {
     MemberRef member = constant_member(verifier->class, verifier->instruction.index);
     if (opcode_info[verifier->instruction.opcode].flags & OP_INVOKES) {
-        verify_spend(verifier, holder->method_count);
         const Method *method = class_find_method(holder, member.name, member.descriptor);
         *access = method ? method->access : 0;
         return method != NULL;

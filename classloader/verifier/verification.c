@@ -148,6 +148,8 @@ static void verify_method(Verifier *verifier, Method *method) {
     verifier->marks = METHOD_ARRAY(verifier, uint8_t, verifier->code.code.length + 1);
     verify_each_instruction(verifier) {
         verifier->marks[verifier->instruction.bci] = MARK_INSTRUCTION;
+        if (verifier->is_inferring)
+            operands_check(verifier);
     }
     read_handlers(verifier);
     make_entry_frame(verifier);

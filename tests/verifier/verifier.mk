@@ -1,0 +1,1 @@
+$(BUILD)/obj/tests/unit/class_world.o: CPPFLAGS += -DBUILD_JAVA_HOME='"$(JAVA_HOME)"'
