@@ -63,6 +63,13 @@ static const MvmEndReason end_reasons[] = {
     [END_KILLED] = MVM_END_KILLED,
 };
 
+static MvmEndReason end_reason(const MvmTask *life) {
+    const Task *task = &life->task;
+    bool obeyed_signal =
+        life->stop_signal && task->end_cause == END_HALT && task->exit_status == 128 + life->stop_signal;
+    return obeyed_signal ? MVM_END_SIGNAL : end_reasons[task->end_cause];
+}
+
 static MvmTaskStatistics read_counters(const MvmTask *life) {
     const TaskCounters *counters = &life->task.counters;
     return (MvmTaskStatistics){.id = life->task.id,
@@ -82,7 +89,7 @@ void mvm_task_statistics(MvmTask *life, MvmTaskStatistics *statistics, size_t si
     MvmTaskStatistics now = read_counters(life);
     if (state == MVM_TASK_ENDED) {
         now.state = state;
-        now.reason = end_reasons[life->task.end_cause];
+        now.reason = end_reason(life);
         now.exit_status = life->task.exit_status;
         now.threads = 0;
         now.wall_ns = life->end_time - life->start_time;
@@ -107,6 +114,8 @@ bool mvm_task_signal(MvmTask *life, int number, MvmError *error) {
         mvm_task_kill(life);
         return true;
     }
+    if (number == SIGHUP || number == SIGINT || number == SIGTERM)
+        atomic_compare_exchange_strong(&life->stop_signal, &(int){0}, number);
     return signal_deliver(&life->task, number) ||
            error_set(error, MVM_ERROR_SYSTEM, "cannot start a thread for signal %d", number);
 }

@@ -20,6 +20,7 @@ struct MvmTask {
     void *context;
     uint64_t parent_id;
     uint64_t start_time;
+    _Atomic int stop_signal; /* the first of the host's signals that the library answers with System.exit */
     _Atomic uint32_t references; /* one each for the handles together, the end, the release and the watcher */
 
     /* Guarded by the VM's lock. */

@@ -141,7 +141,7 @@ typedef enum MvmEndReason {
     MVM_END_EXIT,      /* by itself: its threads finished, or it called exit or halt */
     MVM_END_TIMEOUT,   /* --timeout; the status is 124 */
     MVM_END_CPU_LIMIT, /* --cpu-limit; the status is 124 */
-    MVM_END_SIGNAL,    /* a signal that it left to the default action; the status is 128 + its number */
+    MVM_END_SIGNAL,    /* a signal that it did not handle itself; the status is 128 + its number */
     MVM_END_KILLED,    /* mvm_task_kill, or another task; the status is 137 unless that task gave one */
 } MvmEndReason;
 

@@ -5,7 +5,10 @@
 #include "lib/library.h"
 #include "lib/platform.h"
 
+#include <fcntl.h>
+#include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 static const char HELPER[] = "sun/launcher/LauncherHelper";
 
@@ -65,13 +68,38 @@ static void run_main(Thread *thread, const TaskSpec *spec) {
         call_method(thread, main, ARGS({.array = arguments}));
 }
 
+/* A zip file ends with its directory's last record, and a comment of at most 64 KB. */
+static bool looks_like_zip(int descriptor) {
+    static const char end_record[] = "PK\5\6";
+    enum { END_RECORD_SIZE = 22, SEARCHED = END_RECORD_SIZE + 64 * KB };
+    char *tail = memory_allocate(SEARCHED);
+    ssize_t length = pread(descriptor, tail, SEARCHED, MAX_OF(lseek(descriptor, 0, SEEK_END) - SEARCHED, 0));
+    bool found = length > 0 && memmem(tail, length, end_record, strlen(end_record));
+    free(tail);
+    return found;
+}
+
+/* The library would call either fault only "an unexpected error". */
+static bool check_jar(Thread *thread, const char *path) {
+    thread_leave_java(thread, THREAD_NATIVE);
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    bool is_usable = descriptor >= 0 && looks_like_zip(descriptor);
+    if (!is_usable)
+        dprintf(STDERR_FILENO, "Error: %s jarfile %s\n",
+                descriptor < 0 ? "Unable to access" : "Invalid or corrupt", path);
+    if (descriptor >= 0)
+        close(descriptor);
+    thread_enter_java(thread);
+    return is_usable;
+}
+
 int boot_run_program(Thread *thread) {
     const TaskSpec *spec = thread->task->spec;
     if (spec->show_settings)
         show_settings(thread, spec);
     if (spec->version_stream && !thread->exception)
         print_version(thread, spec);
-    if (thread->exception)
+    if (thread->exception || (spec->kind == PROGRAM_JAR && !check_jar(thread, spec->program)))
         return 1;
 
     switch (spec->kind) {

@@ -74,6 +74,7 @@ class LikeJava(processes.TestCase):
     def test_missing_program(self) -> None:
         self.assert_like_java("Missing")
         self.assert_like_java("-jar", "missing.jar")
+        self.assert_like_java("-jar", self.write("damaged.jar", "no zip file"))
 
     def test_dry_run(self) -> None:
         self.assert_like_java("--dry-run", *errand("say", "ran"))

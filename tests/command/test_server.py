@@ -186,7 +186,8 @@ class Control(WithServer):
 class BadRequests(WithServer):
     def answer_to(self, request: bytes) -> str:
         with connect(self.socket) as connection:
-            connection.sendall(request)
+            if request:
+                connection.sendall(request)
             answer = connection.recv(4096)
         self.assertEqual(struct.unpack_from("4sI", answer), (b"mvm\0", REFUSED))
         return answer[16:].decode()
