@@ -28,6 +28,17 @@ bool boot_class_is_in_base(const Symbol *name) {
     return module && symbol_equals(vm.classes->java_base, module);
 }
 
+bool boot_class_is_in_image(const Symbol *name) {
+    size_t dimensions = strspn(name->text, "[");
+    if (dimensions && name->text[dimensions] != 'L')
+        return true;
+    char *element = dimensions ? strndup(name->text + dimensions + 1, name->length - dimensions - 2) : NULL;
+    bool found =
+        jimage_find_class(vm.classes->image, "java.base", element ? element : name->text).data != NULL;
+    free(element);
+    return found;
+}
+
 /* KNOWN_CLASS_COUNT for any other. */
 static KnownClass known_by_name(const Symbol *name) {
     uintptr_t number = (uintptr_t)table_get(&vm.classes->known_names, (uintptr_t)name);

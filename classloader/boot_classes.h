@@ -14,5 +14,8 @@ Class *boot_class_load(Task *task, Symbol *name, bool *is_memory_short);
 /* Whether the name belongs to java.base in the image. An array stands for its elements. */
 bool boot_class_is_in_base(const Symbol *name);
 
+/* The same, but false for a class that the library adds to one of java.base's packages as it runs. Leaf. */
+bool boot_class_is_in_image(const Symbol *name);
+
 /* Makes the classes that all others need. Returns NULL, or what failed. */
 const char *boot_classes_start(void);

@@ -84,7 +84,7 @@ static void release_source(Source *source) {
 static bool names_only_base_classes(const Class *class) {
     for (unsigned i = 1; i < class->constant_count; i++) {
         bool is_other_class = class->constants[i].tag == CONSTANT_CLASS && i != class->this_index;
-        if (is_other_class && !boot_class_is_in_base(constant_class_name(class, i)))
+        if (is_other_class && !boot_class_is_in_image(constant_class_name(class, i)))
             return false;
     }
     return true;

@@ -15,10 +15,14 @@
 enum { OUTCOME_NEXT, OUTCOME_KEY, OUTCOME_VALUE, OUTCOME_LENGTH };
 enum { SITE_KEYS = 1 << 16 };
 
+static uint32_t outcome_key(const Array *outcome) {
+    return FIELD(uint32_t, array_get(outcome, OUTCOME_KEY).ref, Integer_value);
+}
+
 static const Array *find_outcome(const Thread *thread, const Class *class, uint32_t key) {
     const Object *mirror = class_state(thread, class)->mirror;
     const Array *outcome = mirror ? FIELD(Array *, mirror, Class_vm_outcomes) : NULL;
-    while (outcome && FIELD(uint32_t, array_get(outcome, OUTCOME_KEY).ref, Integer_value) != key)
+    while (outcome && outcome_key(outcome) != key)
         outcome = array_get(outcome, OUTCOME_NEXT).array;
     return outcome;
 }
@@ -42,11 +46,11 @@ static void outcome_publish(Thread *thread, const Class *class, Array *outcome) 
 }
 
 /* Throws a fresh error like the one that an earlier attempt ended in. */
-static void throw_again(Thread *thread, const Object *error) {
+static void throw_again(Thread *thread, const Object *error, bool with_cause) {
     const Object *message = FIELD(Object *, error, Throwable_detailMessage);
     Object *cause = FIELD(Object *, error, Throwable_cause);
     char *text = message ? string_to_utf8(message) : NULL;
-    throw_of_class(thread, object_class(error), text, cause == error ? NULL : cause);
+    throw_of_class(thread, object_class(error), text, with_cause && cause != error ? cause : NULL);
     free(text);
 }
 
@@ -57,13 +61,14 @@ static Handle outcome_of_failure(Thread *thread, Class *class, uint32_t key) {
     return outcome_new(thread, class, key, handle_new(thread, exception_catch(thread)));
 }
 
-/* Throws the error of `decided`, which is as it stands if `own` made the decision. */
+/* Throws the error of `decided`, which is as it stands if `own` made the decision. Later, as on `java`, a
+ * constant's error keeps its cause and a call site's does not. */
 static void throw_outcome(Thread *thread, const Array *decided, Handle own) {
     Object *error = array_get(decided, OUTCOME_VALUE).ref;
     if (own.slot && decided == handle_array(own))
         thread->exception = error;
     else if (error)
-        throw_again(thread, error);
+        throw_again(thread, error, outcome_key(decided) < SITE_KEYS);
 }
 
 Object *dynamic_method_type(Thread *thread, const Class *context, const Symbol *descriptor) {
