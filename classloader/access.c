@@ -1,5 +1,6 @@
 #include "classloader/access.h"
 
+#include "classloader/failures.h"
 #include "classloader/loader.h"
 #include "classloader/modules.h"
 #include "vm/attributes.h"
@@ -104,14 +105,10 @@ static bool allows_plainly(Thread *thread, Class *from, Class *owner, Class *hol
     return !(access & ACC_PRIVATE) && class_same_package(thread, from, holder);
 }
 
-static bool may_be_nestmates(Thread *thread, const Class *from, const Class *holder, uint16_t access) {
-    return (access & ACC_PRIVATE) && class_same_package(thread, from, holder);
-}
-
 bool access_allows_member(Thread *thread, Class *from, Class *owner, Class *holder, uint16_t access) {
     if (allows_plainly(thread, from, owner, holder, access))
         return true;
-    Class *host = may_be_nestmates(thread, from, holder, access) ? class_nest_host(thread, from) : NULL;
+    Class *host = access & ACC_PRIVATE ? class_nest_host(thread, from) : NULL;
     return host && host == class_nest_host(thread, holder);
 }
 
@@ -127,8 +124,34 @@ static Class *nest_host_quietly(Thread *thread, Class *class) {
 bool access_allows_member_quietly(Thread *thread, Class *from, Class *owner, Class *holder, uint16_t access) {
     if (allows_plainly(thread, from, owner, holder, access))
         return true;
-    Class *host = may_be_nestmates(thread, from, holder, access) ? nest_host_quietly(thread, from) : NULL;
+    Class *host = access & ACC_PRIVATE ? nest_host_quietly(thread, from) : NULL;
     return host && host == nest_host_quietly(thread, holder);
+}
+
+/* Why a class is not in the nest that it claims, or NULL. */
+static const char *nest_objection(Wording *words, const Class *class) {
+    unsigned index = class->is_hidden ? 0 : claimed_host(class);
+    if (!index || known_nest_host(words->thread, class) != class)
+        return NULL;
+    const Class *host = link_target(&class_links(words->thread, class)[class->constants[index].slot]);
+    if (!host)
+        return wording_format(words, "Nest host resolution of %s with host %s failed: %s",
+                              wording_class(words, class), constant_class_name(class, index)->text,
+                              failures_describe(words, class, index));
+    return wording_format(words, "Type %s (loader: %s) is not a nest member of type %s (loader: %s): %s",
+                          wording_class(words, class), wording_loader_of(words, class),
+                          wording_class(words, host), wording_loader_of(words, host),
+                          class_same_package(words->thread, class, host)
+                              ? "current type is not listed as a nest member"
+                              : "types are in different packages");
+}
+
+const char *access_nest_objection(Wording *words, const Class *from, const Class *holder, uint16_t access) {
+    const char *first = nest_objection(words, from), *second = nest_objection(words, holder);
+    if (!(access & ACC_PRIVATE) || (!first && !second))
+        return "";
+    return wording_format(words, ", (%s%s%s)", first ? first : "", first && second ? ", " : "",
+                          second ? second : "");
 }
 
 bool access_has_security_manager(const Thread *thread) {

@@ -30,6 +30,10 @@ bool access_check_class(Thread *thread, const Class *from, const Class *to);
 /* Why a class that is not allowed is not, if the reason lies with the modules; otherwise NULL. Leaf. */
 const char *access_module_objection(Wording *words, const Class *from, const Class *to);
 
+/* What to add to the message when access to a member is denied because a nest is broken; otherwise "". Leaf.
+ */
+const char *access_nest_objection(Wording *words, const Class *from, const Class *holder, uint16_t access);
+
 bool access_has_security_manager(const Thread *thread); /* leaf */
 
 /* If there is a SecurityManager, asks it whether `from`'s protection domain may use the package of `to`. */

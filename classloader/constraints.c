@@ -104,7 +104,7 @@ static const char *describe_override(Wording *words, const Class *class, const M
                               wording_class(words, below));
     return wording_format(words,
                           "for class %s: when selecting overriding method '%s' the class loader %s of the "
-                          "selected method's type %s "
+                          "selected method's type %s, "
                           "and the class loader %s for its super type %s",
                           wording_class(words, class), wording_method(words, selected),
                           wording_loader_of(words, below), wording_class(words, below),

@@ -59,6 +59,14 @@ void failures_throw(Thread *thread, const Class *referrer, unsigned index) {
         throw_of_class(thread, failure->error.class, failure->error.message, cause);
 }
 
+const char *failures_describe(Wording *words, const Class *referrer, unsigned index) {
+    const Failure *failure = find(words->thread, referrer, index);
+    if (!failure)
+        return "";
+    const char *name = wording_class(words, failure->error.class), *message = failure->error.message;
+    return message ? wording_format(words, "%s: %s", name, message) : name;
+}
+
 static void free_failure(Failure *failure) {
     free(failure->error.message);
     free(failure->cause.message);

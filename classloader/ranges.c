@@ -3,7 +3,7 @@
 #include <string.h>
 
 void ranges_create(Ranges *ranges, Range all) {
-    *ranges = (Ranges){.lock = PTHREAD_MUTEX_INITIALIZER, .free_bytes = all.end - all.start};
+    *ranges = (Ranges){.lock = PTHREAD_MUTEX_INITIALIZER};
     vector_push(&ranges->free, all);
 }
 
@@ -20,7 +20,6 @@ uint32_t ranges_take(Ranges *ranges, uint32_t bytes) {
             continue;
         start = range->start;
         range->start += bytes;
-        ranges->free_bytes -= bytes;
         if (range->start == range->end)
             remove_range(ranges, range);
         break;
@@ -43,7 +42,6 @@ static uint32_t count_below(const Ranges *ranges, uint32_t offset) {
 
 void ranges_give_back(Ranges *ranges, Range range) {
     pthread_mutex_lock(&ranges->lock);
-    ranges->free_bytes += range.end - range.start;
     vector_reserve(&ranges->free, ranges->free.count + 1);
     uint32_t below = count_below(ranges, range.start), above = ranges->free.count - below;
     Range *next = ranges->free.items + below;
@@ -62,11 +60,4 @@ void ranges_give_back(Ranges *ranges, Range range) {
         ranges->free.count++;
     }
     pthread_mutex_unlock(&ranges->lock);
-}
-
-uint32_t ranges_free_bytes(Ranges *ranges) {
-    pthread_mutex_lock(&ranges->lock);
-    uint32_t bytes = ranges->free_bytes;
-    pthread_mutex_unlock(&ranges->lock);
-    return bytes;
 }

@@ -13,7 +13,7 @@ typedef struct Range {
 typedef struct Ranges {
     pthread_mutex_t lock;
     VECTOR(Range) free; /* in order, and no two touch */
-    uint32_t free_bytes;
+
 } Ranges;
 
 void ranges_create(Ranges *ranges, Range all);
@@ -21,5 +21,3 @@ void ranges_create(Ranges *ranges, Range all);
 /* The start of a range, or 0 if there is no room. */
 uint32_t ranges_take(Ranges *ranges, uint32_t bytes);
 void ranges_give_back(Ranges *ranges, Range range);
-
-uint32_t ranges_free_bytes(Ranges *ranges);

@@ -85,20 +85,20 @@ static Field *check_final_store(Resolution *resolution, const Class *owner, Fiel
 
 static Field *constrain_field(Resolution *resolution, Field *field) {
     const Class *referrer = resolution->referrer, *holder = field->holder;
-    Symbol *type = constraints_add(resolution->thread, field->descriptor, referrer, holder);
-    if (!type)
+    Symbol *element = constraints_add(resolution->thread, field->descriptor, referrer, holder);
+    if (!element)
         return field;
-    field = FAIL(
+    const char *type =
+        wording_name(&resolution->words, field->descriptor->text[0] == '[' ? field->descriptor : element);
+    symbol_release(element);
+    return FAIL(
         resolution, LinkageError,
         "loader constraint violation: when resolving field \"%s\" of type %s, the class loader %s of the "
         "current class, %s, and the "
         "class loader %s for the field's defining %s, %s, have different Class objects for type %s (%s; %s)",
-        field->name->text, wording_name(words, type), wording_loader_of(words, referrer),
-        wording_class(words, referrer), wording_loader_of(words, holder), wording_kind(holder),
-        wording_class(words, holder), wording_name(words, type), wording_place(words, referrer, true),
-        wording_place(words, holder, true));
-    symbol_release(type);
-    return field;
+        field->name->text, type, wording_loader_of(words, referrer), wording_class(words, referrer),
+        wording_loader_of(words, holder), wording_kind(holder), wording_class(words, holder), type,
+        wording_place(words, referrer, true), wording_place(words, holder, true));
 }
 
 static Field *find_field(Resolution *resolution, Class *owner, const Symbol *name, const Symbol *descriptor) {
@@ -106,10 +106,11 @@ static Field *find_field(Resolution *resolution, Class *owner, const Symbol *nam
     if (!field)
         return FAIL(resolution, NoSuchFieldError, "%s", name->text);
     if (is_checked(resolution) && !may_access(resolution, owner, field->holder, field->access))
-        return FAIL(resolution, IllegalAccessError, "class %s tried to access %sfield %s.%s (%s)",
+        return FAIL(resolution, IllegalAccessError, "class %s tried to access %sfield %s.%s (%s)%s",
                     wording_class(words, resolution->referrer), modifiers(field->access),
                     wording_class(words, field->holder), name->text,
-                    wording_places(words, resolution->referrer, field->holder));
+                    wording_places(words, resolution->referrer, field->holder),
+                    access_nest_objection(words, resolution->referrer, field->holder, field->access));
     bool wants_static = resolution->use & STATIC_USES;
     if (wants_static != !!(field->access & ACC_STATIC))
         return FAIL(resolution, IncompatibleClassChangeError, "Expected %s field %s.%s",
@@ -160,11 +161,12 @@ static Method *find_method(Resolution *resolution, Class *owner, const Symbol *n
     if (!method)
         return FAIL(resolution, NoSuchMethodError, "'%s'", wording_member(words, owner, name, descriptor));
     if (is_checked(resolution) && !may_access(resolution, owner, method->holder, method->access))
-        return FAIL(resolution, IllegalAccessError, "class %s tried to access %s%smethod '%s' (%s)",
+        return FAIL(resolution, IllegalAccessError, "class %s tried to access %s%smethod '%s' (%s)%s",
                     wording_class(words, resolution->referrer),
                     method->access & ACC_ABSTRACT ? "abstract " : "", modifiers(method->access),
                     wording_method(words, method),
-                    wording_places(words, resolution->referrer, method->holder));
+                    wording_places(words, resolution->referrer, method->holder),
+                    access_nest_objection(words, resolution->referrer, method->holder, method->access));
     if (name == vm.known.init && method->holder != owner)
         return FAIL(resolution, NoSuchMethodError, "%s: method '%s' not found", wording_class(words, owner),
                     wording_member(words, NULL, name, descriptor));

@@ -120,8 +120,7 @@ static bool is_class_name(const Symbol *name) {
         return false;
     text += dimensions > 0;
     length -= dimensions ? 2 : 0;
-    return length > 0 && strcspn(text, "[;") == length && text[0] != '/' && text[length - 1] != '/' &&
-           !strstr(text, "//");
+    return length > 0 && strcspn(text, "[;") == length && text[0] != '/' && !strstr(text, "//");
 }
 
 static Class *load_for_name(Thread *thread, const Value *args) {
