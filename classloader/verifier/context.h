@@ -132,6 +132,7 @@ typedef struct Verifier {
 _Noreturn void verify_fail(Verifier *verifier, const char *format, ...) PRINTF_LIKE(2);
 _Noreturn void verify_fail_format(Verifier *verifier, const char *format, ...) PRINTF_LIKE(2);
 _Noreturn void verify_fail_type(Verifier *verifier, const char *problem, Type found, Type wanted);
+void verify_read_handlers(Verifier *verifier);
 void *verify_allocate(Verifier *verifier, Arena *arena, size_t bytes); /* zeroed */
 
 #define VERIFY(verifier, condition, ...) (LIKELY(condition) ? (void)0 : verify_fail(verifier, __VA_ARGS__))

@@ -1,11 +1,12 @@
 #include "classloader/verifier/inference.h"
 
-/* Checks the jumps, and marks where blocks start. Returns whether there is a jsr or a ret. */
+/* Checks what needs no types, and marks where blocks start. Returns whether there is a jsr or a ret. */
 static bool find_blocks(Verifier *verifier) {
     bool has_subroutines = false;
     uint8_t *marks = verifier->marks;
     verify_each_instruction(verifier) {
         const Instruction *instruction = &verifier->instruction;
+        operands_check(verifier);
         uint32_t targets = bytecode_target_count(instruction);
         for (uint32_t i = 0; i < targets; i++) {
             uint32_t target = bytecode_target(instruction, i);
@@ -16,6 +17,7 @@ static bool find_blocks(Verifier *verifier) {
             marks[instruction->bci + instruction->length] |= MARK_BLOCK;
         has_subroutines |= opcode_is_jsr(instruction->opcode) || instruction->opcode == OP_ret;
     }
+    verify_read_handlers(verifier);
     for (const Handler *handler = verifier->handlers;
          handler < verifier->handlers + verifier->code.handler_count; handler++) {
         marks[handler->start] |= MARK_BLOCK;
@@ -121,6 +123,8 @@ static void flow_to_successors(Inference *inference, BlockCopy *copy) {
     Verifier *verifier = inference->verifier;
     const Instruction *last = &verifier->instruction;
     uint32_t jumps = bytecode_target_count(last);
+    if (opcode_is_jsr(last->opcode))
+        subroutines_check_call(inference, copy);
     if (!copy->successors)
         copy->successors = METHOD_ARRAY(verifier, BlockCopy *, jumps + 1);
     for (uint32_t i = 0; i < jumps; i++)

@@ -47,5 +47,8 @@ void subroutines_analyze(Inference *inference);
 /* Lists in `inference->addresses` those that can still be used from `bci` on. Returns its length. */
 uint32_t subroutines_live_addresses(Inference *inference, const TypeFrame *frame, uint32_t bci);
 
+/* The current instruction is a jsr that ends `copy`. Refuses it if its subroutine has yet to return. */
+void subroutines_check_call(const Inference *inference, const BlockCopy *copy);
+
 /* inliner.c: adds the method's Rewrite to the verdict. */
 void inliner_run(Inference *inference);

@@ -206,6 +206,7 @@ static void check_instruction(Verifier *verifier, StackMap map) {
 }
 
 void stack_map_verify(Verifier *verifier) {
+    verify_read_handlers(verifier);
     check_variable_ranges(verifier);
     StackMap map = read_stack_map(verifier);
     bool is_reached = true;

@@ -88,3 +88,17 @@ uint32_t subroutines_live_addresses(Inference *inference, const TypeFrame *frame
     }
     return (uint32_t)(end - inference->addresses);
 }
+
+void subroutines_check_call(const Inference *inference, const BlockCopy *copy) {
+    Verifier *verifier = inference->verifier;
+    for (uint32_t i = 1; i < copy->address_count; i += 2) {
+        uint32_t bci = type_bci(copy->addresses[i]) - 1;
+        while (!verify_is_instruction(verifier, bci))
+            bci--;
+        Instruction call;
+        bytecode_decode(verifier->code.code.data, verifier->code.code.length, bci, &call);
+        bool is_in_local = copy->addresses[i - 1] < verifier->code.max_locals;
+        VERIFY(verifier, !is_in_local || call.target != verifier->instruction.target,
+               "Recursive call to jsr entry");
+    }
+}

@@ -98,7 +98,7 @@ void verify_fail_type(Verifier *verifier, const char *problem, Type found, Type 
 
 /* Methods. */
 
-static void read_handlers(Verifier *verifier) {
+void verify_read_handlers(Verifier *verifier) {
     const CodeAttribute *code = &verifier->code;
     verifier->handlers = METHOD_ARRAY(verifier, Handler, code->handler_count);
     verifier->catch_types = METHOD_ARRAY(verifier, Type, code->handler_count);
@@ -148,10 +148,7 @@ static void verify_method(Verifier *verifier, Method *method) {
     verifier->marks = METHOD_ARRAY(verifier, uint8_t, verifier->code.code.length + 1);
     verify_each_instruction(verifier) {
         verifier->marks[verifier->instruction.bci] = MARK_INSTRUCTION;
-        if (verifier->is_inferring)
-            operands_check(verifier);
     }
-    read_handlers(verifier);
     make_entry_frame(verifier);
     if (verifier->is_inferring)
         inference_verify(verifier);
