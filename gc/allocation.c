@@ -55,7 +55,7 @@ static Span *open_eden(TaskHeap *heap, size_t bytes) {
         return NULL;
     size_t budget = heap->policy.nursery_budget;
     size_t left = (budget - MIN_OF(budget, heap->nursery_used)) & ~(size_t)(CHUNK_SIZE - 1);
-    size_t preferred = policy_span_size(MAX_OF(heap->eden.size, budget / 4));
+    size_t preferred = policy_span_size(MAX_OF(heap->eden.size, budget / 8));
     size_t wanted = MAX_OF(needed, MIN_OF(preferred, left));
     Extent extent =
         heap_take_chunks(heap, MAX_OF(needed, align_up(wanted / 8, CHUNK_SIZE)), wanted, CHUNK_YOUNG);
@@ -110,8 +110,10 @@ static void *attempt_object(const Request *request) {
                                                    : take_large(heap, request->bytes, &object);
     count_allocation(request->thread, heap, taken.size);
     pthread_mutex_unlock(&heap->lock);
-    if (object)
+    if (object) {
         memset(taken.start, 0, taken.size);
+        heap_trace(heap, ACCESS_ZERO, taken.start, taken.size);
+    }
     return object;
 }
 
@@ -129,6 +131,7 @@ static void *attempt_arraylet(const Request *request) {
         count_allocation(request->thread, heap, request->bytes);
     }
     pthread_mutex_unlock(&heap->lock);
+    heap_trace(heap, ACCESS_WRITE, arraylet, request->bytes);
     return arraylet;
 }
 
@@ -157,6 +160,8 @@ static bool shrink_other_heaps(const Request *request) {
 }
 
 static void *allocate(const Request *request, Attempt attempt) {
+    if (UNLIKELY(request->heap->analysis))
+        analysis_before_allocation(request->thread);
     void *memory = attempt(request);
     if (LIKELY(memory))
         return memory;

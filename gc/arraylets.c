@@ -44,12 +44,12 @@ uint8_t *arraylets_allocate(TaskHeap *heap, uint8_t state) {
     return arraylet;
 }
 
-uint8_t *arraylets_trace(Array *array, size_t index, bool compress) {
+uint8_t *arraylets_follow(Array *array, size_t index, bool compress) {
     uint8_t *arraylet = array_arraylet(array, index);
-    if (arraylet == vm.zero_arraylet)
+    if (array_is_zero_arraylet(arraylet))
         return NULL;
     if (compress && !*(uint64_t *)arraylet && !memcmp(arraylet, vm.zero_arraylet, vm.options.arraylet_size)) {
-        array_set_arraylet(array, index, vm.zero_arraylet, ARRAYLET_SHARED);
+        array_set_arraylet(array, index, vm.zero_arraylet + vm.options.arraylet_size, ARRAYLET_SHARED);
         return NULL;
     }
     return arraylet;
@@ -129,7 +129,7 @@ void arraylets_compact(TaskHeap *heap, bool always) {
 void arraylets_update_spine(const Pool *pool, Array *array) {
     for (size_t i = 0, count = array_arraylet_count(array); i < count; i++) {
         uint8_t *arraylet = array_arraylet(array, i);
-        if (arraylet == vm.zero_arraylet)
+        if (array_is_zero_arraylet(arraylet))
             continue;
         if (*arraylet_state(pool, arraylet) == ARRAYLET_MOVED)
             arraylet = *(uint8_t **)arraylet;

@@ -48,7 +48,7 @@ uint8_t *arraylets_allocate(TaskHeap *heap, uint8_t state);
 
 /* The arraylet that the spine's entry `index` names, or NULL for the zero arraylet. If zero compression is
  * asked for and finds only zeros, the entry is changed first. */
-uint8_t *arraylets_trace(Array *array, size_t index, bool compress);
+uint8_t *arraylets_follow(Array *array, size_t index, bool compress);
 
 /* After a scavenge: frees the young arraylets that it did not mark. */
 void arraylets_sweep_young(TaskHeap *heap);

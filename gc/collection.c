@@ -2,12 +2,9 @@
 
 #include "gc/allocation.h"
 #include "gc/heap.h"
+#include "gc/log.h"
 #include "gc/registry.h"
 #include "vm/safepoint.h"
-
-#include <inttypes.h>
-#include <stdio.h>
-#include <unistd.h>
 
 static void take_global_stop_lock(Thread *thread) {
     if (thread)
@@ -62,34 +59,6 @@ void pause_end(Pause *pause) {
     if (pause->has_collected && pause->thread && heap_has_pending_references(task) &&
         vm.hooks.wake_reference_handler)
         vm.hooks.wake_reference_handler(pause->thread);
-}
-
-/* One collection within a pause. */
-typedef struct Collection {
-    bool is_major;
-    const char *cause;
-    uint64_t start_time;
-    size_t used_before;
-} Collection;
-
-/* A task's name may hold anything, and the log has one line for each collection. */
-static void copy_printable(char *to, size_t capacity, const char *text) {
-    snprintf(to, capacity, "%s", text ? text : "");
-    for (; *to; to++) {
-        if ((unsigned char)*to < ' ' || *to == '\x7f')
-            *to = '?';
-    }
-}
-
-static void log_collection(const TaskHeap *heap, const Collection *collection) {
-    char name[256];
-    copy_printable(name, sizeof name, heap->task->name);
-    dprintf(STDERR_FILENO,
-            "[gc %.3fs] task %" PRIu64 " (%s): %s (%s) %zuK->%zuK, holds %zuK, nursery %zuK, %.3f ms\n",
-            (double)(collection->start_time - vm.heap->start_time) / 1e9, heap->task->id, name,
-            collection->is_major ? "major" : "minor", collection->cause, collection->used_before / KB,
-            heap_used_bytes(heap) / KB, heap->held / KB, heap->policy.nursery_budget / KB,
-            (double)(clock_nanos() - collection->start_time) / 1e6);
 }
 
 static Collection collection_begin(Pause *pause, bool is_major, const char *cause) {

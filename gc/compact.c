@@ -129,7 +129,8 @@ static void update_weak_root(RootVisitor *visitor, Object **slot) {
         *slot = is_marked(pool, *slot) ? new_address((Updater *)visitor, *slot) : NULL;
 }
 
-COUNTS_BITS static void update_and_move(const Pool *pool, Updater updater, Span span) {
+COUNTS_BITS static void update_and_move(const TaskHeap *heap, Updater updater, Span span) {
+    const Pool *pool = heap->pool;
     for (uint8_t *at = span.start; (at = next_live(pool, at, span.top)) < span.top;) {
         Object *object = (Object *)at;
         const Class *class = object_class(object);
@@ -141,6 +142,8 @@ COUNTS_BITS static void update_and_move(const Pool *pool, Updater updater, Span 
         if (destination != at)
             memmove(destination, at, size);
         pool_note_object(pool, destination, size);
+        heap_trace(heap, ACCESS_READ, at, size);
+        heap_trace(heap, ACCESS_WRITE, destination, size);
         at += size;
     }
 }
@@ -183,7 +186,7 @@ void compact(TaskHeap *heap, ClassList *reached) {
 
     Updater updater = {{.visit = update_root}, heap->pool->map, heap->pool->marks};
     vector_each(span, &heap->pabs.spans) {
-        update_and_move(heap->pool, updater, *span);
+        update_and_move(heap, updater, *span);
     }
     update_large(heap, &updater);
     arraylets_each_slots(heap, update_many_slots, &updater);

@@ -13,7 +13,8 @@ enum { POISON = 0xBA };
 
 const char *heap_start(void) {
     vm.arraylet_shift = (unsigned)__builtin_ctz(vm.options.arraylet_size);
-    vm.zero_arraylet = mmap(NULL, vm.options.arraylet_size, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    vm.zero_arraylet =
+        mmap(NULL, 2 * vm.options.arraylet_size, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     vm.heap = memory_allocate(sizeof *vm.heap);
     *vm.heap = (VmHeap){
         .start_time = clock_nanos(),
@@ -35,6 +36,7 @@ const char *heap_start(void) {
 void heap_create(Task *task) {
     TaskHeap *heap = memory_allocate(sizeof *heap);
     *heap = (TaskHeap){.task = task, .pool = &vm.heap->pool, .lock = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP};
+    heap->start_time = clock_nanos();
     policy_create(heap);
     task->heap = heap;
 }
@@ -44,6 +46,9 @@ void heap_release(Task *task) {
     if (!heap)
         return;
     registry_remove(heap);
+    heap->is_traced = false;
+    if (heap->analysis)
+        analysis_free(heap->analysis);
     Space *spaces[] = {&heap->eden, &heap->survivors, &heap->young_large, &heap->pabs, &heap->large};
     for (size_t i = 0; i < COUNT_OF(spaces); i++)
         space_release(heap, spaces[i]);
@@ -57,6 +62,8 @@ void heap_release(Task *task) {
 void heap_attach_thread(Thread *thread) {
     TaskHeap *heap = thread->task->heap;
     thread->card_base = heap->pool->card_base;
+    if (heap->is_traced)
+        thread->is_traced = thread->interpret_only = true;
     pthread_mutex_lock(&heap->lock);
     heap->thread_count++;
     if (!heap->is_registered)
@@ -105,6 +112,8 @@ Extent heap_force_chunks(TaskHeap *heap, size_t least, size_t wanted, ChunkKind 
 }
 
 void heap_give_chunks(TaskHeap *heap, Extent extent) {
+    if (UNLIKELY(heap->is_traced) && chunk_is_young(&heap->pool->map, extent.start))
+        analysis_trace_dead(heap, extent.start, extent.size);
     if (vm.options.gc_stress)
         memset(extent.start, POISON, extent.size);
     pool_give(heap->pool, extent);

@@ -23,7 +23,7 @@ static void note_slots(void *survey, Slots slots) {
 
 static void note_entries(const Survey *survey, const Array *array) {
     for (size_t i = 0, count = array_arraylet_count(array); i < count; i++) {
-        if (array_arraylet(array, i) != vm.zero_arraylet)
+        if (!array_is_zero_arraylet(array_arraylet(array, i)))
             note_word(survey, &array_entries(array)[i]);
     }
 }

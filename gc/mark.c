@@ -49,7 +49,7 @@ static inline void mark_class(Marker *marker, Class *class) {
 
 static void mark_arraylets(Marker *marker, Array *array) {
     for (size_t i = 0, count = array_arraylet_count(array); i < count; i++) {
-        uint8_t *arraylet = arraylets_trace(array, i, vm.options.zero_compression);
+        uint8_t *arraylet = arraylets_follow(array, i, vm.options.zero_compression);
         if (!arraylet)
             continue;
         uint8_t *state = arraylet_state(marker->heap->pool, arraylet);
@@ -77,12 +77,18 @@ static void scan_special_instance(Marker *marker, Object *object, const Class *c
 
 static inline void scan(Marker *marker, uintptr_t item) {
     if (UNLIKELY(item & IS_ARRAYLET)) {
+        heap_trace(marker->heap, ACCESS_READ, (void *)(item - IS_ARRAYLET), vm.options.arraylet_size);
         mark_slots(marker, arraylet_slots((uint8_t *)(item - IS_ARRAYLET)));
         return;
     }
     Object *object = (Object *)item;
     Class *class = object_class(object);
     mark_class(marker, class);
+    if (UNLIKELY(marker->heap->is_traced))
+        analysis_trace(marker->heap, ACCESS_READ, object,
+                       class->kind == CLASS_INSTANCE || class->element_type == TYPE_REFERENCE
+                           ? object_size(object, class)
+                           : sizeof(Array));
     if (class->kind == CLASS_ARRAY) {
         if (UNLIKELY(!array_is_contiguous((Array *)object)))
             mark_arraylets(marker, (Array *)object);

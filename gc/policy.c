@@ -1,7 +1,7 @@
 #include "gc/machine.h"
 #include "gc/task_heap.h"
 
-#define FIRST_NURSERY_SIZE (512 * KB)
+#define FIRST_NURSERY_SIZE (1 * MB)
 #define LARGEST_NURSERY_SIZE (256 * MB)
 #define LEAST_NURSERY_BUDGET (64 * KB)
 #define FIRST_MAJOR_THRESHOLD (48 * MB)

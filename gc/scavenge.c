@@ -131,8 +131,16 @@ static __attribute__((noinline)) uintptr_t *make_room(Scavenger *scavenger, cons
     return scavenger->slots.items + count;
 }
 
-/* Empties the stack, which reaches up to `top`. */
-static void drain(Scavenger *scavenger, uintptr_t *top) {
+/* What the scavenger has touched in dealing with one slot. `size` is 0 if it copied nothing. */
+static void trace_step(const TaskHeap *heap, Object **slot, const Object *object, size_t size) {
+    heap_trace(heap, ACCESS_READ, object, MAX_OF(size, sizeof *object));
+    heap_trace(heap, ACCESS_WRITE, *slot, size);
+    heap_trace(heap, ACCESS_WRITE, object, size ? sizeof *object : 0);
+    heap_trace(heap, ACCESS_WRITE, slot, WORD_SIZE);
+}
+
+static inline __attribute__((always_inline)) void drain_as(Scavenger *scavenger, uintptr_t *top,
+                                                           bool is_traced) {
     const ChunkMap map = scavenger->pool->map;
     while (top != scavenger->slots.items) {
         uintptr_t item = *--top;
@@ -141,6 +149,7 @@ static void drain(Scavenger *scavenger, uintptr_t *top) {
         ChunkKind kind = map.kinds[((uintptr_t)object - map.base) >> CHUNK_SHIFT];
         uintptr_t header = *(uintptr_t *)object;
         bool stays_young = kind == CHUNK_SURVIVOR;
+        size_t size = 0;
         if (UNLIKELY(kind != CHUNK_YOUNG)) {
             if (kind == CHUNK_YOUNG_LARGE)
                 promote_large(scavenger, object);
@@ -149,7 +158,8 @@ static void drain(Scavenger *scavenger, uintptr_t *top) {
             stays_young = chunk_is_young(&map, *slot);
         } else {
             const Class *class = meta_pointer((MetaRef)header);
-            Object *copy = evacuate(scavenger, object, object_size(object, class), &stays_young);
+            size = object_size(object, class);
+            Object *copy = evacuate(scavenger, object, size, &stays_young);
             *slot = copy;
             if (UNLIKELY(top + MOST_PUSHED_AT_ONCE > scavenger->slots.items + scavenger->slots.capacity))
                 top = make_room(scavenger, top);
@@ -157,7 +167,21 @@ static void drain(Scavenger *scavenger, uintptr_t *top) {
         }
         if (item & stays_young & REMEMBERED)
             *pool_card(scavenger->pool, slot) = CARD_DIRTY;
+        if (is_traced)
+            trace_step(scavenger->heap, slot, object, size);
     }
+}
+
+static __attribute__((noinline)) void drain_traced(Scavenger *scavenger, uintptr_t *top) {
+    drain_as(scavenger, top, true);
+}
+
+/* Empties the stack, which reaches up to `top`. */
+static void drain(Scavenger *scavenger, uintptr_t *top) {
+    if (UNLIKELY(scavenger->heap->is_traced))
+        drain_traced(scavenger, top);
+    else
+        drain_as(scavenger, top, false);
 }
 
 static void scan_slots(Scavenger *scavenger, Slots slots, uintptr_t tag) {
@@ -171,7 +195,9 @@ static void scan_slots(Scavenger *scavenger, Slots slots, uintptr_t tag) {
     }
 }
 
-static void scan_remembered(void *scavenger, Slots slots) {
+static void scan_remembered(void *context, Slots slots) {
+    Scavenger *scavenger = context;
+    heap_trace(scavenger->heap, ACCESS_READ, slots.first, (size_t)(slots.end - slots.first) * WORD_SIZE);
     scan_slots(scavenger, slots, REMEMBERED);
 }
 
@@ -184,11 +210,11 @@ static bool has_dirty_card(const Pool *pool, Slots slots) {
 }
 
 /* Zero compression waits for the spine's promotion: until then the array is probably still being filled. */
-static void trace_arraylets(Scavenger *scavenger, Array *array) {
+static void keep_arraylets(Scavenger *scavenger, Array *array) {
     bool is_old = !chunk_is_young(&scavenger->pool->map, array);
     bool compress = is_old && vm.options.zero_compression;
     for (size_t i = 0, count = array_arraylet_count(array); i < count; i++) {
-        uint8_t *arraylet = arraylets_trace(array, i, compress);
+        uint8_t *arraylet = arraylets_follow(array, i, compress);
         if (!arraylet)
             continue;
         uint8_t *state = arraylet_state(scavenger->pool, arraylet);
@@ -206,7 +232,7 @@ static void scan_wide_objects(Scavenger *scavenger) {
         Object *object = vector_pop(&scavenger->wide_objects);
         object_each_slots(object, object_class(object), scan_remembered, scavenger);
         if (object_has_arraylets(object, object_class(object)))
-            trace_arraylets(scavenger, (Array *)object);
+            keep_arraylets(scavenger, (Array *)object);
     }
 }
 
@@ -238,6 +264,7 @@ static void scan_card(Scavenger *scavenger, uint8_t *card, uint8_t *object, cons
     const ChunkMap map = scavenger->pool->map;
     CardScan scan = {&map, {(Object **)card, (Object **)(card + CARD_SIZE)}, scavenger->slots.items};
     *pool_card(scavenger->pool, card) = CARD_CLEAN;
+    heap_trace(scavenger->heap, ACCESS_READ, card, CARD_SIZE);
     for (const uint8_t *end = MIN_OF(card + CARD_SIZE, span_top); object < end;) {
         const Class *class = object_class((Object *)object);
         object_each_slots((Object *)object, class, push_within_card, &scan);
@@ -328,7 +355,7 @@ static void keep_referent(void *scavenger, Object **slot) {
     scan_wide_objects(scavenger);
 }
 
-static void trace(Scavenger *scavenger) {
+static void evacuate_all(Scavenger *scavenger) {
     Task *task = scavenger->heap->task;
     scan_pab_cards(scavenger);
     scan_large_cards(scavenger);
@@ -366,7 +393,7 @@ void scavenge(TaskHeap *heap, ReferenceMode mode) {
         .references = {heap, mode, .collector = &scavenger, .is_live = is_live, .keep = keep_referent},
     };
     make_room(&scavenger, scavenger.slots.items);
-    trace(&scavenger);
+    evacuate_all(&scavenger);
     vector_free(&scavenger.slots);
     vector_free(&scavenger.wide_objects);
 

@@ -14,6 +14,7 @@
  *  - Mutators change a heap under its lock, and a collector while the task is stopped. */
 #pragma once
 
+#include "gc/analysis/events.h"
 #include "gc/arraylets.h"
 #include "gc/policy.h"
 #include "gc/space.h"
@@ -39,6 +40,10 @@ struct TaskHeap {
     Object *pending_references;
     struct HeapImage *image; /* set once the task is frozen */
     ptrdiff_t image_shift;   /* in a copy: from an object of the image to the task's own */
+
+    uint64_t start_time;
+    Analysis *analysis; /* NULL unless the task asked for a report */
+    bool is_traced;     /* by the cache model */
 
     /* Guarded by the registry's lock. */
     TaskHeap *previous, *next;
@@ -70,3 +75,8 @@ void heap_give_chunks(TaskHeap *heap, Extent extent);
 
 /* The bytes in objects and arraylets, live or not. */
 size_t heap_used_bytes(const TaskHeap *heap);
+
+static inline void heap_trace(const TaskHeap *heap, AccessKind kind, const void *address, size_t bytes) {
+    if (UNLIKELY(heap->is_traced))
+        analysis_trace(heap, kind, address, bytes);
+}

@@ -97,7 +97,7 @@ static void check_arraylets(Verifier *verifier, Array *array) {
     for (size_t i = 0, count = array_arraylet_count(array); i < count; i++) {
         _Atomic uintptr_t *entry = &array_entries(array)[i];
         uint8_t *arraylet = array_arraylet(array, i);
-        if (arraylet == vm.zero_arraylet) {
+        if (array_is_zero_arraylet(arraylet)) {
             if (!(*entry & ARRAYLET_SHARED))
                 fail(verifier, entry, arraylet, "is the zero arraylet, but may be written");
             continue;

@@ -10,6 +10,7 @@
 #include "interp/interpreter.h"
 #include "interp/quicken.h"
 #include "interp/runtime.h"
+#include "interp/trace.h"
 #include "vm/array.h"
 #include "vm/bytecode.h"
 #include "vm/descriptor.h"
@@ -89,7 +90,7 @@ static inline Class *named_interface(const Link *links, const Frame *frame, cons
 
 /* clang-format off */
 
-#define DISPATCH() goto *handlers[*pc]
+#define DISPATCH() goto *dispatch[*pc]
 #define NEXT(length) do { pc += (length); DISPATCH(); } while (0)
 #define SAVE() (frame->pc = pc, frame->sp = sp)
 #define TRY(succeeded) do { SAVE(); if (UNLIKELY(!(succeeded))) goto exception; } while (0)
@@ -261,6 +262,8 @@ Value interpreter_run(Thread *thread, Frame *frame) {
         OPCODES(X) QUICK_OPCODES(X)
 #undef X
     };
+    static const void *const tracers[] = {[0 ... QUICK_OPCODE_END - 1] = &&trace};
+    const void *const *const dispatch = thread->is_traced ? tracers : handlers;
     Executable *const executable = method_executable(frame->method);
     const Link *const links = class_links(thread, frame->method->holder);
     Value *const locals = frame->locals;
@@ -480,6 +483,9 @@ op_athrow:
     THROW(thread->exception = sp[-1].ref);
 
     /* Out of line */
+trace:
+    trace_instruction(thread, frame, pc, sp);
+    goto *handlers[*pc];
 resolve:
     TRY(resolve_link(thread, frame->method->holder, pool_index(frame, pc), use));
     DISPATCH();

@@ -1,4 +1,5 @@
 /* The mvm_task_* half of mvm.h. */
+#include "gc/analysis/analysis.h"
 #include "isolate/api.h"
 #include "isolate/watcher.h"
 #include "lib/jni/references.h"
@@ -118,6 +119,19 @@ bool mvm_task_signal(MvmTask *life, int number, MvmError *error) {
         atomic_compare_exchange_strong(&life->stop_signal, &(int){0}, number);
     return signal_deliver(&life->task, number) ||
            error_set(error, MVM_ERROR_SYSTEM, "cannot start a thread for signal %d", number);
+}
+
+bool mvm_task_report_heap(MvmTask *life, MvmReportFormat format, int descriptor, MvmError *error) {
+    Task *task = &life->task;
+    if (thread_current())
+        return error_set(error, MVM_ERROR_STATE, "this thread is attached to task %s",
+                         thread_current()->task->name);
+    if (life_await_state(life, MVM_TASK_RUNNING, NO_DEADLINE) == MVM_TASK_ENDED || !task_hold(task))
+        return error_set(error, MVM_ERROR_STATE, "task %s has ended", task->name);
+    int failure =
+        analysis_report_now(task, format == MVM_REPORT_HTML ? REPORT_HTML : REPORT_JSON, descriptor);
+    task_drop(task);
+    return !failure || error_set(error, MVM_ERROR_SYSTEM, "cannot write the report: %s", strerror(failure));
 }
 
 void *mvm_task_attach(MvmTask *life, MvmError *error) {

@@ -1,5 +1,6 @@
 #include "isolate/life.h"
 
+#include "gc/analysis/analysis.h"
 #include "isolate/image.h"
 #include "isolate/main_thread.h"
 #include "isolate/options.h"
@@ -114,6 +115,8 @@ static void end_task(Task *task) {
     }
     MvmTask *life = task->life;
     kill_children(task); /* one may have been on its way when the kill came */
+    if (!analysis_finish(task) && task->exit_status == EXIT_SUCCESS)
+        task->exit_status = EXIT_FAILURE;
     surroundings_close(task);
     task_drop(task);
     life_report_end(life);

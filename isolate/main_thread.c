@@ -1,6 +1,7 @@
 #include "isolate/main_thread.h"
 
 #include "classloader/loader.h"
+#include "gc/analysis/analysis.h"
 #include "gc/heap.h"
 #include "isolate/image.h"
 #include "isolate/invocation.h"
@@ -78,6 +79,8 @@ void main_thread_run(Thread *thread) {
     }
     if (!boot(thread, task->life->image)) {
         boot_report_failure(thread);
+        task_end(task, END_HALT, EXIT_FAILURE);
+    } else if (!analysis_start(thread)) {
         task_end(task, END_HALT, EXIT_FAILURE);
     } else if (task->spec->kind == PROGRAM_HOST) {
         invocation_serve(thread);

@@ -197,6 +197,12 @@ MVM_API bool mvm_task_signal(MvmTask *task, int signal_number, MvmError *error);
 /* Ends the task wherever it is, without shutdown hooks. Returns at once. */
 MVM_API void mvm_task_kill(MvmTask *task);
 
+typedef enum MvmReportFormat { MVM_REPORT_JSON, MVM_REPORT_HTML } MvmReportFormat;
+
+/* Stops a running task for one snapshot of its heap, and writes a report as --heap-report does. If the task
+ * has that option, the report holds its earlier snapshots too. The calling thread must not be attached. */
+MVM_API bool mvm_task_report_heap(MvmTask *task, MvmReportFormat format, int descriptor, MvmError *error);
+
 /* Messages to and from a task that has host links. Both sides wait until they meet. The task sees a data
  * message, and sends data or a string, which arrives as UTF-8. Release what was received with free(). */
 MVM_API bool mvm_task_send(MvmTask *task, const void *bytes, size_t length, int64_t timeout_ms,

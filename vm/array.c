@@ -19,7 +19,7 @@ static bool install(Thread *thread, Array *array, size_t offset, uint8_t *arrayl
     uintptr_t old = atomic_load_explicit(entry, memory_order_acquire);
     if (!contents)
         contents = (const uint8_t *)((old & ~(uintptr_t)ARRAYLET_SHARED) + start);
-    if (contents == vm.zero_arraylet)
+    if (array_is_zero_arraylet(contents))
         memset(arraylet, 0, size);
     else
         move_elements(thread, arraylet, contents, size, array_class(array)->element_type);

@@ -50,6 +50,12 @@ static inline size_t array_spine_size(const Array *array, unsigned shift) {
     return LIKELY(array_is_contiguous(array)) ? array_contiguous_size(bytes) : array_zray_size(bytes);
 }
 
+/* There are two zero arraylets, side by side, so that the heap report can tell why an array does without one:
+ * the first stands for those never written, and the second for those that a collection compressed. */
+static inline bool array_is_zero_arraylet(const uint8_t *address) {
+    return (uintptr_t)address - (uintptr_t)vm.zero_arraylet < 2 * vm.options.arraylet_size;
+}
+
 /* The functions from here to `array_entry` are for an array that is not contiguous. */
 
 static inline size_t array_arraylet_count(const Array *array) {

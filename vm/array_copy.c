@@ -191,7 +191,7 @@ static void share_arraylets(Thread *thread, const Copy *copy) {
         const uint8_t *arraylet = array_arraylet(from, from_index + i);
         array_set_arraylet(from, from_index + i, arraylet, ARRAYLET_SHARED);
         array_set_arraylet(to, to_index + i, arraylet, ARRAYLET_SHARED);
-        if (arraylet != vm.zero_arraylet)
+        if (!array_is_zero_arraylet(arraylet))
             vm.hooks.share_arraylet(to, arraylet);
     }
     safepoint_resume_task(thread->task, thread);

@@ -86,6 +86,9 @@ typedef struct TaskSpec {
     uint64_t timeout_ns;       /* --timeout */
     uint64_t cpu_limit_ns;     /* --cpu-limit */
 
+    char *heap_report, *cache_report;      /* absolute paths, or NULL */
+    size_t cache_l1_bytes, cache_l2_bytes; /* of the cache model */
+
     StreamSpec streams[MAX_STREAMS]; /* the standard ones first, each at its number */
     int stream_count;
     bool shares_descriptors; /* it uses the host's own table of descriptors, and `streams` say the same */

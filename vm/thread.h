@@ -60,6 +60,7 @@ struct Thread {
     HandleStack handles;
     uintptr_t stack_floor; /* below it, a call throws StackOverflowError */
     bool interpret_only;   /* it builds a start image, in which classes are not yet initialised */
+    bool is_traced;        /* the cache model sees its accesses; it is then `interpret_only` too */
     struct JniThread *jni; /* lib/'s part */
 
     Event event;             /* all its waits block here */

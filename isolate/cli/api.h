@@ -33,6 +33,7 @@
     X(task_wait)                      \
     X(task_descriptor)                \
     X(task_statistics)                \
+    X(task_report_heap)               \
     X(task_signal)                    \
     X(task_kill)
 

@@ -6,17 +6,20 @@
 #include "isolate/cli/output.h"
 #include "isolate/cli/usage.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #define CLEAR_SCREEN "\033[H\033[2J"
 
 enum { ANSWER_LIMIT_MS = 20000, TOP_INTERVAL_S = 1, TOP_HEADING_ROWS = 4 };
 
-/* Takes the server's name, the command's own flag and, if `operand` is not NULL, one other word. */
-static bool parse(Client *client, Words words, const char *server_name, Flag own, const char **operand) {
+/* Takes the server's name, the command's own flag, and at most `most` other words. */
+static bool parse(Client *client, Words words, const char *server_name, Flag own, const char **operands,
+                  int most) {
     const Flag flags[] = {{"--server", "PATH", &server_name}, {"--socket", "PATH", &server_name}, own, {}};
     while (words.count > 0) {
         FlagResult result = flags_take(flags, &words, STDERR_FILENO);
@@ -28,9 +31,9 @@ static bool parse(Client *client, Words words, const char *server_name, Flag own
             usage_print_help(NULL, STDOUT_FILENO);
             exit(EXIT_SUCCESS);
         }
-        if (!operand || *operand)
+        if (most-- == 0)
             return complain("unexpected argument: %s", *words.next);
-        *operand = words_take(&words);
+        *operands++ = words_take(&words);
     }
     client->signals = -1;
     return endpoint_resolve(&client->endpoint, server_name);
@@ -42,7 +45,9 @@ static int converse(Client *client, Frame request, Listing *listing) {
         complain("%s", client->trouble);
         return EXIT_FAILURE;
     }
-    for (Frame frame; client_receive(client, &frame, clock_now_ms() + ANSWER_LIMIT_MS); frame_free(&frame)) {
+    /* A snapshot takes as long as its heap is large. */
+    int64_t deadline_ms = request.type == FRAME_HEAP ? MVM_FOREVER : clock_now_ms() + ANSWER_LIMIT_MS;
+    for (Frame frame; client_receive(client, &frame, deadline_ms); frame_free(&frame)) {
         if (frame.type == FRAME_TASK && listing) {
             listing_add(listing, frame.bytes, frame.length);
             continue;
@@ -58,7 +63,7 @@ static int converse(Client *client, Frame request, Listing *listing) {
 int control_ps(Words words, const char *server_name) {
     Client client;
     const char *wants_json = NULL;
-    if (!parse(&client, words, server_name, (Flag){"--json", NULL, &wants_json}, NULL))
+    if (!parse(&client, words, server_name, (Flag){"--json", NULL, &wants_json}, NULL, 0))
         return EXIT_USAGE;
     Listing listing = {0};
     int status = converse(&client, (Frame){.type = FRAME_LIST}, &listing);
@@ -84,7 +89,7 @@ static void show_screen(const Client *client, const Listing *listing) {
 int control_top(Words words, const char *server_name) {
     Client client;
     const char *count_text = NULL;
-    if (!parse(&client, words, server_name, (Flag){"-n", "COUNT", &count_text}, NULL))
+    if (!parse(&client, words, server_name, (Flag){"-n", "COUNT", &count_text}, NULL, 0))
         return EXIT_USAGE;
     size_t screens = count_text ? flags_count("-n", count_text) : isatty(STDOUT_FILENO) ? SIZE_MAX : 1;
     int status = screens ? EXIT_SUCCESS : EXIT_USAGE;
@@ -109,17 +114,47 @@ int control_top(Words words, const char *server_name) {
 int control_kill(Words words, const char *server_name) {
     Client client;
     const char *name = NULL;
-    if (!parse(&client, words, server_name, (Flag){0}, &name) ||
+    if (!parse(&client, words, server_name, (Flag){0}, &name, 1) ||
         !(name || complain("kill needs a task's NAME or ID")))
         return EXIT_USAGE;
     return converse(&client, (Frame){.type = FRAME_KILL, .bytes = (char *)name, .length = strlen(name)},
                     NULL);
 }
 
+static bool save_report(int report, const char *path) {
+    FILE *file = fopen(path, "we");
+    char bytes[BUFSIZ];
+    bool is_whole = file != NULL;
+    for (ssize_t at = 0, count; is_whole && (count = pread(report, bytes, sizeof bytes, at)) > 0; at += count)
+        is_whole = fwrite(bytes, 1, (size_t)count, file) == (size_t)count;
+    return (file && fclose(file) == 0 && is_whole) ||
+           complain("cannot write the report %s: %s", path, strerror(errno));
+}
+
+/* The server writes into memory, so that a request that fails leaves the file as it was. */
+int control_heap(Words words, const char *server_name) {
+    Client client;
+    const char *operands[2] = {NULL};
+    if (!parse(&client, words, server_name, (Flag){0}, operands, 2) ||
+        !(operands[1] || complain("heap needs a task's NAME or ID, and a FILE")))
+        return EXIT_USAGE;
+    const char *ending = strrchr(operands[1], '.');
+    bool is_page = ending && strcasecmp(ending, ".html") == 0;
+    if (!is_page && !(ending && strcasecmp(ending, ".json") == 0)) {
+        complain("heap needs a name that ends in .json or .html, not '%s'", operands[1]);
+        return EXIT_USAGE;
+    }
+    Frame request = {
+        FRAME_HEAP,          is_page ? MVM_REPORT_HTML : MVM_REPORT_JSON,           (char *)operands[0],
+        strlen(operands[0]), .streams = {memfd_create("heap report", MFD_CLOEXEC)}, .stream_count = 1};
+    int status = converse(&client, request, NULL);
+    return status == EXIT_SUCCESS && !save_report(request.streams[0], operands[1]) ? EXIT_FAILURE : status;
+}
+
 int control_stop(Words words, const char *server_name) {
     Client client;
     const char *wants_kill = NULL;
-    if (!parse(&client, words, server_name, (Flag){"--now", NULL, &wants_kill}, NULL))
+    if (!parse(&client, words, server_name, (Flag){"--now", NULL, &wants_kill}, NULL, 0))
         return EXIT_USAGE;
     int status = converse(&client, (Frame){.type = FRAME_STOP, .value = wants_kill != NULL}, NULL);
     if (status == EXIT_SUCCESS) {

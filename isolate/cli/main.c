@@ -16,7 +16,7 @@ static const struct {
     int (*main)(Words words, const char *server_name);
 } server_commands[] = {
     {"serve", server_main}, {"ps", control_ps},     {"top", control_top},
-    {"kill", control_kill}, {"stop", control_stop},
+    {"kill", control_kill}, {"heap", control_heap}, {"stop", control_stop},
 };
 
 /* Otherwise the next file to be opened would pass for a standard stream. */

@@ -23,6 +23,7 @@ typedef enum FrameType {
     FRAME_TASK, /* an answer to LIST: an MvmTaskStatistics, then the task's name */
     FRAME_KILL, /* strings: a name or an id */
     FRAME_STOP, /* value: whether to kill the tasks */
+    FRAME_HEAP, /* value: an MvmReportFormat; strings: a name or an id; and a file to write the report to */
 } FrameType;
 
 typedef enum RunString {

@@ -191,8 +191,8 @@ static void list_tasks(const Session *session, MvmTask **tasks) {
         acknowledge(session, FRAME_DONE, EXIT_SUCCESS);
 }
 
-/* A name goes before an id. */
-static void kill_task(const Session *session, MvmTask **tasks, const char *name) {
+/* A name goes before an id. If there is not exactly one such task, it ends the request and returns NULL. */
+static MvmTask *find_task(const Session *session, MvmTask **tasks, const char *name) {
     MvmTask *named = NULL;
     MvmTask *numbered = NULL;
     size_t namesakes = 0;
@@ -210,13 +210,29 @@ static void kill_task(const Session *session, MvmTask **tasks, const char *name)
     if (namesakes > 1) {
         answer(session, FRAME_DONE, EXIT_FAILURE, "%zu tasks are named %s: give an ID from `mvm ps`",
                namesakes, name);
-    } else if (!task) {
-        answer(session, FRAME_DONE, EXIT_FAILURE, "no task is named %s", name);
-    } else {
-        session->api->task_kill(task);
-        session->api->task_wait(task, KILL_WAIT_MS);
-        acknowledge(session, FRAME_DONE, EXIT_SUCCESS);
+        return NULL;
     }
+    if (!task)
+        answer(session, FRAME_DONE, EXIT_FAILURE, "no task is named %s", name);
+    return task;
+}
+
+static void kill_task(const Session *session, MvmTask **tasks, const char *name) {
+    MvmTask *task = find_task(session, tasks, name);
+    if (!task)
+        return;
+    session->api->task_kill(task);
+    session->api->task_wait(task, KILL_WAIT_MS);
+    acknowledge(session, FRAME_DONE, EXIT_SUCCESS);
+}
+
+static void report_heap(const Session *session, MvmTask **tasks, const Frame *request) {
+    MvmTask *task = find_task(session, tasks, request->bytes);
+    MvmError error;
+    if (task && session->api->task_report_heap(task, request->value, request->streams[0], &error))
+        acknowledge(session, FRAME_DONE, EXIT_SUCCESS);
+    else if (task)
+        answer(session, FRAME_DONE, EXIT_FAILURE, "%s", error.message);
 }
 
 /* A client waits for its connection to close. If the exit is near, a copy keeps it open until then. */
@@ -235,7 +251,8 @@ static void stop_server(const Session *session, MvmTask **tasks, bool kills) {
 }
 
 static bool serve_control(const Session *session, const Frame *request) {
-    if (request->type != FRAME_LIST && request->type != FRAME_KILL && request->type != FRAME_STOP)
+    if (request->type != FRAME_LIST && request->type != FRAME_KILL && request->type != FRAME_STOP &&
+        (request->type != FRAME_HEAP || request->stream_count != 1))
         return refuse(session, "the request is malformed");
     MvmError error;
     MvmTask **tasks = session->api->vm_tasks(session->server->vm, &error);
@@ -246,6 +263,8 @@ static bool serve_control(const Session *session, const Frame *request) {
         list_tasks(session, tasks);
     else if (request->type == FRAME_KILL)
         kill_task(session, tasks, request->bytes);
+    else if (request->type == FRAME_HEAP)
+        report_heap(session, tasks, request);
     else
         stop_server(session, tasks, request->value);
     for (MvmTask **task = tasks; *task; task++)

@@ -9,7 +9,7 @@ static const char forms[] =
     "       mvm batch [options] [-j N] [--report FILE] (FILE | - | --task LINE...)\n"
     "       mvm serve [--socket PATH] [--idle-exit DURATION] [options]\n"
     "       mvm --server (PATH | auto) [options] PROGRAM [args]\n"
-    "       mvm [--server PATH] (ps [--json] | top [-n COUNT] | kill NAME | stop [--now])\n";
+    "       mvm [--server PATH] (ps [--json] | top [-n COUNT] | kill NAME | heap NAME FILE | stop [--now])\n";
 
 static const char flags[] =
     "\n"

@@ -1,5 +1,7 @@
 #include "isolate/options/table.h"
 
+#include "gc/analysis/analysis.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,6 +15,7 @@ static const OptionGroup option_groups[] = {
     {"Modules", module_options, false},
     {"A task's surroundings", surrounding_options, false},
     {"A task's heap and limits", limit_options, false},
+    {"Where a task's memory goes", analysis_options, false},
     {"Options of the whole VM", vm_wide_options, true},
     {"HotSpot's options", hotspot_options, false},
     {0},
@@ -144,6 +147,10 @@ static bool check_text(const Setting *setting, MvmError *error) {
     if (is_empty || lacks_name)
         return error_set(error, MVM_ERROR_OPTION, "%s needs %s, not '%s'", setting->name, option->value_name,
                          setting->text);
+    ReportFormat format;
+    if ((option->traits & TRAIT_REPORT_FILE) && !analysis_format_of(setting->text, &format))
+        return error_set(error, MVM_ERROR_OPTION, "%s needs a name that ends in .json or .html, not '%s'",
+                         setting->name, setting->text);
     return true;
 }
 

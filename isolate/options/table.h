@@ -26,6 +26,7 @@ typedef enum OptionTrait {
     TRAIT_SURROUNDING = 1 << 6, /* it shapes the directory or environment, so it applies before the rest */
     TRAIT_NO_AT_FILES = 1 << 7,
     TRAIT_WHOLE_WORDS = 1 << 8, /* a multiple of 8 */
+    TRAIT_REPORT_FILE = 1 << 9, /* a name that ends in .json or .html */
 } OptionTrait;
 
 typedef struct Setting Setting;
@@ -66,7 +67,7 @@ struct Setting {
 };
 
 extern const Option program_options[], java_options[], module_options[], surrounding_options[];
-extern const Option limit_options[], hotspot_options[], vm_wide_options[];
+extern const Option limit_options[], analysis_options[], hotspot_options[], vm_wide_options[];
 
 /* Finds the option that `word` spells. `setting->text` is the value within the word, or NULL. */
 bool option_find(const char *word, Setting *setting);

@@ -240,6 +240,18 @@ const Option limit_options[] = {
     {},
 };
 
+const Option analysis_options[] = {
+    {{"--heap-report"}, OPTION_TEXT, TRAIT_REPORT_FILE, "FILE", "write what is live and what could be saved, as .json or .html",
+     SPEC(heap_report)},
+    {{"--cache-sim"}, OPTION_TEXT, TRAIT_REPORT_FILE, "FILE", "interpret it, and write what a model of the caches sees",
+     SPEC(cache_report)},
+    {{"--cache-l1"}, OPTION_SIZE, TRAIT_POWER_OF_TWO, "SIZE", "the model's first level (default: 32k)",
+     .minimum = KIB, .maximum = (uint64_t)16 * MIB, SPEC(cache_l1_bytes)},
+    {{"--cache-l2"}, OPTION_SIZE, TRAIT_POWER_OF_TWO, "SIZE", "its second level (default: 4m)",
+     .minimum = (uint64_t)64 * KIB, .maximum = (uint64_t)256 * MIB, SPEC(cache_l2_bytes)},
+    {},
+};
+
 const Option hotspot_options[] = {
     {{"-XX:+ShowCodeDetailsInExceptionMessages"}, OPTION_FLAG, SPEC(plain_null_messages), .constant = false},
     {{"-XX:-ShowCodeDetailsInExceptionMessages"}, OPTION_FLAG, SPEC(plain_null_messages), .constant = true},

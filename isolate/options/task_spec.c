@@ -80,6 +80,13 @@ static void resolve_streams(TaskBuilder *builder, const MvmOptions *options) {
     }
 }
 
+static void resolve_reports(TaskBuilder *builder) {
+    char **paths[] = {&builder->spec.heap_report, &builder->spec.cache_report};
+    for (size_t i = 0; i < sizeof paths / sizeof *paths; i++)
+        if (*paths[i])
+            *paths[i] = (char *)path_from(&builder->arena, builder->spec.directory, *paths[i]);
+}
+
 static bool is_source_file(TaskBuilder *builder, const char *program) {
     const char *extension = strrchr(program, '.');
     return extension && strcmp(extension, ".java") == 0 &&
@@ -164,6 +171,7 @@ static bool build(TaskBuilder *builder, const MvmOptions *options, MvmError *err
         !check_heap_sizes(&builder->spec, error) || !resolve_program(builder, options, error))
         return false;
     resolve_streams(builder, options);
+    resolve_reports(builder);
     add_launcher_properties(builder);
     fill_in_blanks(&builder->spec);
     return arena_check(&builder->arena, error);

@@ -55,7 +55,7 @@ class Nurseries(support.TestCase):
 
     def test_a_busy_nursery_grows(self) -> None:
         log = self.log(*fixture("HeapWork", "keep", "8", "4"))
-        self.assertGreater(max(size for _, _, size in log), 4 * 512)
+        self.assertGreater(max(size for _, _, size in log), 2048)
 
     def test_xmn_fixes_the_size(self) -> None:
         log = self.log("-Xmn2m", *fixture("HeapWork", "churn", "40"))
