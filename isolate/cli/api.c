@@ -41,7 +41,9 @@ bool api_load(Api *api) {
     void *library = dlopen(path, RTLD_NOW | RTLD_GLOBAL);
     if (!library)
         return complain("cannot load the VM: %s", dlerror());
-#define X(name) api->name = (__typeof__(api->name))dlsym(library, "mvm_" #name);
+#define X(name)                                                             \
+    if (!(api->name = (__typeof__(api->name))dlsym(library, "mvm_" #name))) \
+        return complain("%s is not the VM of mvm " MVM_VERSION ": it has no mvm_" #name, path);
     API_FUNCTIONS(X)
 #undef X
     raise_descriptor_limit();

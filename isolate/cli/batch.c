@@ -202,7 +202,6 @@ static int finish(Batch *batch) {
 }
 
 static bool open_outputs(Batch *batch) {
-    static const int own_streams[] = {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO};
     batch->streams[STDIN_FILENO] = -1;
     for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO; stream++) {
         const char *path = batch->plan.output_paths[stream];
@@ -213,7 +212,7 @@ static bool open_outputs(Batch *batch) {
     }
     if (batch->plan.wants_tags && !tagger_start(&batch->tagger))
         return complain("cannot tag the output: %s", strerror(errno));
-    return report_open(&batch->report, batch->plan.report_path, NULL, own_streams);
+    return report_open(&batch->report, batch->plan.report_path, &OWN_CALLER);
 }
 
 int batch_main(Words words) {

@@ -11,16 +11,16 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static int open_path(const char *path, const char *directory, const int streams[3]) {
+static int open_path(const char *path, const Caller *caller) {
     if (strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0)
-        return fcntl(streams[STDOUT_FILENO], F_DUPFD_CLOEXEC, 0);
+        return fcntl(caller->streams[STDOUT_FILENO], F_DUPFD_CLOEXEC, 0);
     if (strcmp(path, "/dev/stderr") == 0)
-        return fcntl(streams[STDERR_FILENO], F_DUPFD_CLOEXEC, 0);
+        return fcntl(caller->streams[STDERR_FILENO], F_DUPFD_CLOEXEC, 0);
     char *joined = NULL;
-    if (directory && *path != '/' && asprintf(&joined, "%s/%s", directory, path) < 0)
+    if (caller->directory && *path != '/' && asprintf(&joined, "%s/%s", caller->directory, path) < 0)
         return -1;
-    int descriptor =
-        open(joined ? joined : path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOCTTY, DEFFILEMODE);
+    int descriptor = open(joined ? joined : path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOCTTY,
+                          DEFFILEMODE & ~caller->umask);
     free(joined);
     return descriptor;
 }
@@ -30,8 +30,8 @@ static bool fail(Report *report) {
     return complain_to(report->error_stream, "cannot write the report %s: %s", report->path, strerror(errno));
 }
 
-bool report_open(Report *report, const char *path, const char *directory, const int streams[3]) {
-    *report = (Report){path ? open_path(path, directory, streams) : -1, streams[STDERR_FILENO], path, false};
+bool report_open(Report *report, const char *path, const Caller *caller) {
+    *report = (Report){path ? open_path(path, caller) : -1, caller->streams[STDERR_FILENO], path, false};
     return !path || report->descriptor >= 0 || fail(report);
 }
 

@@ -4,6 +4,16 @@
 #include "isolate/cli/api.h"
 
 #include <stdio.h>
+#include <sys/types.h>
+
+/* Who gave the command: this process's parent, or a server's client. */
+typedef struct Caller {
+    int streams[3];
+    const char *directory; /* NULL: this process's */
+    mode_t umask;          /* beside this process's */
+} Caller;
+
+#define OWN_CALLER ((Caller){.streams = {0, 1, 2}})
 
 typedef struct Report {
     int descriptor; /* -1: no report was asked for, or it has failed */
@@ -20,9 +30,8 @@ typedef struct ReportRow {
     MvmTaskStatistics statistics;
 } ReportRow;
 
-/* Creates the file at `path`, which may be NULL for no report and "-" for `streams[1]`. A relative path
- * starts at `directory`, or at the current one if that is NULL. Trouble is told on `streams[2]`. */
-bool report_open(Report *report, const char *path, const char *directory, const int streams[3]);
+/* Creates the file at `path`, which may be NULL for no report and "-" for standard output. */
+bool report_open(Report *report, const char *path, const Caller *caller);
 
 /* A row is written whole and at once, so a reader can follow the file. */
 void report_write(Report *report, const ReportRow *row);

@@ -12,7 +12,7 @@ bool run_parse(Run *run, Words words) {
     const Api *api = run->api;
     const Flag flags[] = {
         {"--report", "FILE", &run->report_path}, {"--stats", NULL, &run->wants_counters}, {}};
-    int error_stream = run->streams[STDERR_FILENO];
+    int error_stream = run->caller.streams[STDERR_FILENO];
     run->status = EXIT_FAILURE;
 
     FlagResult result = FLAG_TAKEN;
@@ -25,7 +25,7 @@ bool run_parse(Run *run, Words words) {
         return complain_to(error_stream, "%s", error.message);
 
     if (api->options_value(run->options, "--help") || api->options_value(run->options, "--help-extra")) {
-        usage_print_help(api, run->streams[STDOUT_FILENO]);
+        usage_print_help(api, run->caller.streams[STDOUT_FILENO]);
         run->status = EXIT_SUCCESS;
         return false;
     }
@@ -38,7 +38,7 @@ bool run_parse(Run *run, Words words) {
 }
 
 bool run_start(Run *run, MvmVm *vm) {
-    if (!report_open(&run->report, run->report_path, run->directory, run->streams))
+    if (!report_open(&run->report, run->report_path, &run->caller))
         return false;
     MvmError error;
     run->task = run->api->task_start(vm, run->options, NULL, &error);
@@ -50,7 +50,7 @@ bool run_start(Run *run, MvmVm *vm) {
                                             .reason = "error",
                                             .statistics.exit_status = run->status});
     report_close(&run->report);
-    return complain_to(run->streams[STDERR_FILENO], "%s", error.message);
+    return complain_to(run->caller.streams[STDERR_FILENO], "%s", error.message);
 }
 
 void run_finish(Run *run, MvmVm *vm) {
@@ -63,10 +63,10 @@ void run_finish(Run *run, MvmVm *vm) {
 
     MvmEndReason reason = api_statistics(api, run->task).reason;
     if (reason == MVM_END_TIMEOUT || reason == MVM_END_CPU_LIMIT || reason == MVM_END_KILLED)
-        complain_to(run->streams[STDERR_FILENO], "%s was ended: %s", api->task_name(run->task),
+        complain_to(run->caller.streams[STDERR_FILENO], "%s was ended: %s", api->task_name(run->task),
                     report_reason(reason));
     if (run->wants_counters)
-        report_print_counters(api, vm, run->streams[STDERR_FILENO]);
+        report_print_counters(api, vm, run->caller.streams[STDERR_FILENO]);
 }
 
 static void forward_signal(void *context, int signal_number) {
@@ -78,13 +78,13 @@ int run_main(Words words) {
     Api api;
     if (!api_load(&api))
         return EXIT_FAILURE;
-    Run run = {.api = &api, .options = api.options_new(), .streams = {0, 1, 2}};
+    Run run = {.api = &api, .options = api.options_new(), .caller = OWN_CALLER};
     if (!run.options || !run_parse(&run, words))
         return run.options ? run.status : EXIT_FAILURE;
 
     /* The task's descriptors are the process's. Should it close standard error, a copy serves for --stats. */
     api.options_set_shared_descriptors(run.options, true);
-    run.streams[STDERR_FILENO] = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
+    run.caller.streams[STDERR_FILENO] = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
     MvmError error;
     MvmVm *vm = api.vm_new(run.options, &error);
     if (!vm) {

@@ -10,8 +10,7 @@
 typedef struct Run {
     const Api *api;
     MvmOptions *options;
-    int streams[3];        /* for the command's own output */
-    const char *directory; /* of the client; NULL for this process's */
+    Caller caller;
 
     const char *report_path;
     const char *wants_counters;

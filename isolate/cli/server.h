@@ -24,7 +24,8 @@ typedef struct Server {
     bool is_on_demand;
     int64_t idle_limit_ms; /* 0: none */
     int listener;
-    int alarm; /* an eventfd that makes the main thread look at what follows */
+    _Atomic int farewell; /* the connection of a `stop`, which the exit is to close */
+    int alarm;            /* an eventfd that makes the main thread look at what follows */
 
     pthread_mutex_t lock;
     size_t runs; /* clients whose task has been accepted, and who have not had their status yet */

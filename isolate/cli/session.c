@@ -105,14 +105,14 @@ static bool take_streams(Run *run, const Frame *request, const char *numbers) {
             !run->api->options_set_stream(run->options, (int)number, request->streams[i]))
             return false;
     }
-    memcpy(run->streams, request->streams, sizeof run->streams);
+    memcpy(run->caller.streams, request->streams, sizeof run->caller.streams);
     return request->stream_count > STDERR_FILENO && !*numbers;
 }
 
 static bool take_surroundings(Run *run, const char **strings, int word_count, MvmError *error) {
     const Api *api = run->api;
-    api->options_set_umask(run->options, (unsigned)strtoul(strings[RUN_UMASK], NULL, 8));
-    return api->options_parse(run->options, 2, (const char *[]){"--cwd", run->directory}, error) &&
+    api->options_set_umask(run->options, run->caller.umask);
+    return api->options_parse(run->options, 2, (const char *[]){"--cwd", run->caller.directory}, error) &&
            api->options_set_environment(run->options, strings + RUN_FIRST_WORD + word_count, error);
 }
 
@@ -161,7 +161,8 @@ static bool serve_run(const Session *session, Frame *request) {
     }
     Run run = {.api = session->api,
                .options = session->api->options_copy(session->server->defaults),
-               .directory = strings[RUN_DIRECTORY]};
+               .caller = {.directory = strings[RUN_DIRECTORY],
+                          .umask = (mode_t)strtoul(strings[RUN_UMASK], NULL, 8)}};
     if (run_task(session, &run, request, strings))
         acknowledge(session, FRAME_DONE, run.status);
     server_end_run(session->server);
@@ -245,7 +246,7 @@ static void stop_server(const Session *session, MvmTask **tasks, bool kills) {
                count == 1 ? " has" : "s have");
     } else {
         acknowledge(session, FRAME_DONE, EXIT_SUCCESS);
-        fcntl(session->connection, F_DUPFD_CLOEXEC, 0);
+        session->server->farewell = fcntl(session->connection, F_DUPFD_CLOEXEC, 0);
     }
     server_stop(session->server, kills ? SIGKILL : 0);
 }

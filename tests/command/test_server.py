@@ -73,11 +73,11 @@ class LikeAProcess(WithServer):
         self.assert_result(self.client("-Xmixed", *fixture("Hello")), "Hello\n")
 
     def test_directory_umask_and_environment(self) -> None:
-        directory = self.write("à b/args", "-Dfrom=argfile").parent
+        directory = self.write("a b/args", "-Dfrom=argfile").parent
         steps = errand("property", "user.dir", "property", "from", "zone", "locale", "property", "file.encoding")
-        steps += ["environment", "touch", "made", "shell", "pwd; umask; echo $TZ $ONLY_IN_SERVER"]
+        steps += ["say", "é", "environment", "touch", "made", "shell", "pwd; umask; echo $TZ $ONLY_IN_SERVER"]
         self.addCleanup(os.umask, os.umask(0o027))
-        for variables in [{"TZ": "Asia/Tokyo"}, {"TZ": "Europe/Paris", "JAVA_TOOL_OPTIONS": "-Duser.language=fr"}]:
+        for variables in [{"TZ": "Asia/Tokyo"}, {"LC_ALL": "C", "JAVA_TOOL_OPTIONS": "-Duser.language=fr"}]:
             through_server = self.client("--report", "report", "@args", *steps, cwd=directory, env=variables)
             self.assertEqual(stat.S_IMODE((directory / "made").stat().st_mode), 0o640)
             self.assertEqual(through_server, support.java("@args", *steps, cwd=directory, env=variables))
@@ -103,8 +103,15 @@ class LikeAProcess(WithServer):
         self.assertEqual(self.names(), ["closer"])
 
     def test_password_prompt(self) -> None:
+        """The server is a background job of the same terminal, which the kernel would stop for reading it."""
         screen, terminal = os.openpty()
-        client = self.start("--server", self.socket, *errand("password"), stdin=terminal, stdout=terminal)
+        script = """set -m; "$1" serve --socket "$2" --idle-exit 1m &
+            until [ -S "$2" ]; do sleep 0.01; done
+            "$1" --server "$2" "${@:3}" && "$1" --server "$2" stop"""
+        shell = ["setsid", "--ctty", "--wait", "bash", "-c", script, "-", str(support.MVM), str(self.scratch / "job")]
+        command = [*shell, *map(str, errand("password"))]
+        client = self.enterContext(subprocess.Popen(command, stdin=terminal, stdout=terminal, stderr=terminal))
+        self.addCleanup(os.close, screen)
         read_until(screen, b"Password: ")
         os.write(screen, b"secret\n")
         self.assertNotIn(b"secret", read_until(screen, b"6\r\n"))
