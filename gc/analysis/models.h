@@ -16,7 +16,7 @@
     X(TRAILING_ZEROS, "trailing_zeros", "Trailing zeros", \
       "They end in unused room: start them smaller, or trim them once they are filled.") \
     X(BIT_WIDTH, "bit_width", "Bit width", \
-      "Their values are small: use a narrower element type, or a BitSet for flags.") \
+      "Their values need few bits: use a narrower type, or pack several into each element.") \
     X(ZERO_BYTES, "zero_bytes", "Zero bytes", \
       "They are mostly zeros or nulls: use smaller tables, or a sparse structure such as a map.") \
     X(STRICT_SHARING, "strict_sharing", "Strict sharing", \
