@@ -65,10 +65,6 @@ typedef struct TaskLoaders {
     size_t charge_to_collect;       /* beyond it, a collection looks for classes to unload */
 } TaskLoaders;
 
-static inline ClassState *task_class_state(const Task *task, const Class *class) {
-    return (ClassState *)(task->table + class->state.start);
-}
-
 static inline TaskLoaders *loaders_lock(Thread *thread) {
     pthread_mutex_lock(&thread->task->loaders->lock);
     return thread->task->loaders;

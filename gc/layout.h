@@ -38,10 +38,6 @@ static inline Slots arraylet_slots(uint8_t *arraylet) {
     return (Slots){(Object **)arraylet, (Object **)(arraylet + vm.options.arraylet_size)};
 }
 
-static inline ClassState *task_class_state(const Task *task, const Class *class) {
-    return (ClassState *)(task->table + class->state.start);
-}
-
 /* The mirror, statics, constants and appendices in the task's table. */
 static inline Slots class_slots(const Task *task, const Class *class) {
     return (Slots){&task_class_state(task, class)->mirror,

@@ -17,12 +17,12 @@ static void *refuse(const char *name) {
     }
 
 /* clang-format off */
-UNSUPPORTED(AddModuleExports) UNSUPPORTED(AddModuleExportsToAll) UNSUPPORTED(AddModuleExportsToAllUnnamed)
-UNSUPPORTED(AddReadsModule) UNSUPPORTED(BeforeHalt) UNSUPPORTED(CallStackWalk) UNSUPPORTED(CurrentThread)
-UNSUPPORTED(DefineArchivedModules) UNSUPPORTED(DefineClassWithSource) UNSUPPORTED(DefineModule)
+
+UNSUPPORTED(BeforeHalt) UNSUPPORTED(CallStackWalk) UNSUPPORTED(CurrentThread)
+UNSUPPORTED(DefineArchivedModules) UNSUPPORTED(DefineClassWithSource)
 UNSUPPORTED(DumpClassListToFile) UNSUPPORTED(DumpDynamicArchive) UNSUPPORTED(DumpThreads)
 UNSUPPORTED(FillInStackTrace) UNSUPPORTED(FindClassFromCaller)
-UNSUPPORTED(FindClassFromClass) UNSUPPORTED(FindLoadedClass) UNSUPPORTED(FindPrimitiveClass)
+UNSUPPORTED(FindClassFromClass) UNSUPPORTED(FindPrimitiveClass)
 UNSUPPORTED(FindSignal) UNSUPPORTED(GetAllThreads) UNSUPPORTED(GetCPClassNameUTF)
 UNSUPPORTED(GetCPFieldClassNameUTF) UNSUPPORTED(GetCPFieldModifiers) UNSUPPORTED(GetCPFieldSignatureUTF)
 UNSUPPORTED(GetCPMethodClassNameUTF) UNSUPPORTED(GetCPMethodModifiers) UNSUPPORTED(GetCPMethodNameUTF)
@@ -35,12 +35,12 @@ UNSUPPORTED(GetMethodIxExceptionIndexes) UNSUPPORTED(GetMethodIxExceptionTableEn
 UNSUPPORTED(GetMethodIxExceptionTableLength) UNSUPPORTED(GetMethodIxExceptionsCount)
 UNSUPPORTED(GetMethodIxLocalsCount) UNSUPPORTED(GetMethodIxMaxStack) UNSUPPORTED(GetMethodIxModifiers)
 UNSUPPORTED(GetMethodIxNameUTF) UNSUPPORTED(GetMethodIxSignatureUTF) UNSUPPORTED(GetPrimitiveArrayElement)
-UNSUPPORTED(GetSystemPackage) UNSUPPORTED(GetSystemPackages) UNSUPPORTED(Halt) UNSUPPORTED(HoldsLock)
+UNSUPPORTED(Halt) UNSUPPORTED(HoldsLock)
 UNSUPPORTED(Interrupt) UNSUPPORTED(IsConstructorIx) UNSUPPORTED(IsSameClassPackage)
 UNSUPPORTED(IsVMGeneratedMethodIx) UNSUPPORTED(LoadLibrary) UNSUPPORTED(LogLambdaFormInvoker)
 UNSUPPORTED(LookupDefineClass) UNSUPPORTED(LookupLambdaProxyClassFromArchive) UNSUPPORTED(MoreStackWalk)
 UNSUPPORTED(RaiseSignal) UNSUPPORTED(RegisterLambdaProxyClassForArchiving) UNSUPPORTED(RegisterSignal)
-UNSUPPORTED(ReleaseUTF) UNSUPPORTED(ResumeThread) UNSUPPORTED(SetBootLoaderUnnamedModule)
+UNSUPPORTED(ReleaseUTF) UNSUPPORTED(ResumeThread)
 UNSUPPORTED(SetNativeThreadName) UNSUPPORTED(SetPrimitiveArrayElement) UNSUPPORTED(SetThreadPriority)
 UNSUPPORTED(Sleep) UNSUPPORTED(StartThread) UNSUPPORTED(StopThread) UNSUPPORTED(SuspendThread)
 UNSUPPORTED(UnloadLibrary) UNSUPPORTED(WaitForReferencePendingList) UNSUPPORTED(Yield)

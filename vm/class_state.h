@@ -11,6 +11,7 @@
 #pragma once
 
 #include "vm/class.h"
+#include "vm/task.h"
 #include "vm/thread.h"
 
 enum { TASK_TABLE_SIZE = 64 << 20 }; /* address space; only the pages in use take memory */
@@ -36,6 +37,10 @@ typedef struct ClassState {
 
 static inline ClassState *class_state(const Thread *thread, const Class *class) {
     return (ClassState *)(thread->table + class->state.start);
+}
+
+static inline ClassState *task_class_state(const Task *task, const Class *class) {
+    return (ClassState *)(task->table + class->state.start);
 }
 
 static inline bool class_is_initialized(const Thread *thread, const Class *class) {

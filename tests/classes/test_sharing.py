@@ -79,8 +79,8 @@ class Sharing(support.TestCase):
         plain, other, padded = version(1), version(2), version(3, "long pad; Object more; void first() {}")
         shutil.copy(padded / "Helper.class", self.scratch)
         paths = {f"{plain}": 7, f"{other}": 14, f"{padded}": 21, f"{self.scratch}:{plain}": 19}
-        for options in [["-j", "1"], [], ["-Xcomp"]]:
-            results = support.run_tasks([["-cp", path, "Main"] for path in paths] * 2, *options)
+        for option in ["-j1", "-j8", "-Xcomp"]:
+            results = support.run_tasks([["-cp", path, "Main"] for path in paths] * 2, option)
             self.assertEqual([result.stdout for result in results], [f"{value}\n" for value in paths.values()] * 2)
 
     def test_a_link_that_fails_in_one_task_fails_only_there(self) -> None:
