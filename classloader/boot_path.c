@@ -29,6 +29,9 @@ static Array *read_class_file(Thread *thread, const Symbol *name) {
 }
 
 Class *boot_path_load(Thread *thread, Symbol *name) {
+    Bytes own = vm.hooks.find_own_class ? vm.hooks.find_own_class(name) : (Bytes){0};
+    if (own.data)
+        return loader_define(thread, &(ClassDefinition){.name = name, .bytes = own, .may_be_present = true});
     if (!thread->task->spec || !thread->task->spec->boot_class_path)
         return NULL;
     HANDLE_SCOPE(thread);

@@ -103,7 +103,9 @@ void unload_classes(Task *task) {
 static bool charge_exceeds(Thread *thread, size_t limit, bool or_is_due) {
     LOCK_LOADERS(thread);
     size_t due = MAX_OF(loaders->charge_to_collect, FIRST_CHARGE_TO_COLLECT);
-    return loaders->charge > (or_is_due ? MIN_OF(limit, due) : limit);
+    family_report(&thread->task->account, FAMILY_METADATA, loaders->charge);
+    return loaders->charge > (or_is_due ? MIN_OF(limit, due) : limit) ||
+           family_room(&thread->task->account, FAMILY_METADATA) < 0;
 }
 
 bool unload_make_room(Thread *thread) {

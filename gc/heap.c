@@ -82,6 +82,7 @@ void heap_detach_thread(Thread *thread) {
 static void set_held(TaskHeap *heap, size_t held) {
     TaskCounters *counters = &heap->task->counters;
     heap->held = held;
+    family_report(&heap->task->account, FAMILY_HEAP, held);
     atomic_store_explicit(&counters->heap_bytes, held, memory_order_relaxed);
     if (held > counters->peak_heap_bytes)
         atomic_store_explicit(&counters->peak_heap_bytes, held, memory_order_relaxed);

@@ -45,7 +45,8 @@ size_t policy_task_room(const TaskHeap *heap) {
 
 size_t policy_room(const TaskHeap *heap) {
     size_t pool_room = less(policy_pool_ceiling(heap), heap->pool->held_bytes);
-    return MIN_OF(policy_task_room(heap), pool_room);
+    int64_t shared_room = family_room(&heap->task->account, FAMILY_HEAP);
+    return MIN_OF(MIN_OF(policy_task_room(heap), pool_room), (size_t)MAX_OF(shared_room, 0));
 }
 
 /* Collections get rarer as they add up and as the heap grows, so that a long program still ends. */

@@ -76,8 +76,11 @@ static bool has_grown_since_major(TaskHeap *heap) {
 }
 
 void registry_shrink_all_but(const TaskHeap *heap) {
+    const Account *account = &heap->task->account;
+    bool is_family_full = family_room(account, FAMILY_HEAP) <= (int64_t)policy_room(heap);
     for (TaskHeap *other = NULL; (other = registry_next(other));) {
-        if (other == heap || !has_grown_since_major(other))
+        if (other == heap || !has_grown_since_major(other) ||
+            (is_family_full && !family_includes(account, &other->task->account)))
             continue;
         Pause pause = pause_begin(other, NULL);
         if (can_collect_from_outside(other))

@@ -66,7 +66,8 @@ uint32_t quick_call_site(const Method *method, uint32_t bci) {
 }
 
 static Executable *executable_new(Method *method) {
-    bool may_be_builtin = method->holder->origin == ORIGIN_BOOT && method->kind == METHOD_ORDINARY;
+    bool may_be_builtin = (method->holder->origin == ORIGIN_BOOT || (method->access & ACC_NATIVE)) &&
+                          method->kind == METHOD_ORDINARY;
     Builtin builtin = may_be_builtin ? vm.hooks.find_builtin(method) : NULL;
     bool has_code = method->code && !builtin;
     Executable *executable = memory_allocate(sizeof(Executable) + (has_code ? method->code_length : 0));

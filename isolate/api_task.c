@@ -1,6 +1,7 @@
 /* The mvm_task_* half of mvm.h. */
 #include "gc/analysis/analysis.h"
 #include "isolate/api.h"
+#include "isolate/links/lives.h"
 #include "isolate/watcher.h"
 #include "lib/jni/references.h"
 #include "lib/lang/threads.h"
@@ -12,7 +13,7 @@
 
 MvmTask *mvm_task_start(MvmVm *host, const MvmOptions *options, void *context, MvmError *error) {
     TaskSpec *spec = mvm_vm_accepts(host, options, error) ? options_resolve_task(options, error) : NULL;
-    return spec ? life_start(spec, 0, context, error) : NULL;
+    return spec ? life_start(spec, spec->host_links ? lives_new_hosted() : NULL, context, error) : NULL;
 }
 
 void mvm_task_release(MvmTask *life) {
@@ -59,9 +60,9 @@ int mvm_task_descriptor(MvmTask *life, MvmError *error) {
 }
 
 static const MvmEndReason end_reasons[] = {
-    [END_RETURN] = MVM_END_EXIT,     [END_UNCAUGHT] = MVM_END_EXIT,       [END_HALT] = MVM_END_EXIT,
-    [END_TIMEOUT] = MVM_END_TIMEOUT, [END_CPU_LIMIT] = MVM_END_CPU_LIMIT, [END_SIGNAL] = MVM_END_SIGNAL,
-    [END_KILLED] = MVM_END_KILLED,
+    [END_RETURN] = MVM_END_EXIT,   [END_UNCAUGHT] = MVM_END_EXIT,   [END_HALT] = MVM_END_EXIT,
+    [END_EXIT] = MVM_END_EXIT,     [END_TIMEOUT] = MVM_END_TIMEOUT, [END_CPU_LIMIT] = MVM_END_CPU_LIMIT,
+    [END_SIGNAL] = MVM_END_SIGNAL, [END_KILLED] = MVM_END_KILLED,
 };
 
 static MvmEndReason end_reason(const MvmTask *life) {
@@ -74,7 +75,7 @@ static MvmEndReason end_reason(const MvmTask *life) {
 static MvmTaskStatistics read_counters(const MvmTask *life) {
     const TaskCounters *counters = &life->task.counters;
     return (MvmTaskStatistics){.id = life->task.id,
-                               .parent_id = life->parent_id,
+                               .parent_id = life->parent ? life->parent->task.id : 0,
                                .threads = counters->live_threads,
                                .allocated_bytes = counters->allocated_bytes,
                                .heap_bytes = counters->heap_bytes,

@@ -41,7 +41,8 @@ MvmVm *mvm_vm_new(const MvmOptions *options, MvmError *error) {
     if (!options_resolve_vm(options, &settings, error))
         return NULL;
     MvmVm *host = memory_allocate(sizeof *host), *none = NULL;
-    *host = (MvmVm){.lock = PTHREAD_MUTEX_INITIALIZER, .descriptor = -1};
+    *host =
+        (MvmVm){.lock = PTHREAD_MUTEX_INITIALIZER, .links_lock = PTHREAD_MUTEX_INITIALIZER, .descriptor = -1};
     if (!__atomic_compare_exchange_n(&vm.tasks, &none, host, false, __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST)) {
         free(host);
         error_set(error, MVM_ERROR_STATE, "this process has made its one VM already");

@@ -153,7 +153,7 @@ static bool start_task(Invocation *invocation, const MvmOptions *options, MvmErr
     }
     spec->kind = PROGRAM_HOST;
     vm.tasks->invocation = invocation;
-    invocation->life = life_start(spec, 0, NULL, error);
+    invocation->life = life_start(spec, NULL, NULL, error);
     if (!invocation->life)
         return false;
     life_await_state(invocation->life, MVM_TASK_RUNNING, NO_DEADLINE);

@@ -2,6 +2,7 @@
 
 #include "gc/analysis/analysis.h"
 #include "isolate/image.h"
+#include "isolate/links/lives.h"
 #include "isolate/main_thread.h"
 #include "isolate/options.h"
 #include "isolate/state.h"
@@ -24,6 +25,7 @@ void life_retain(MvmTask *life) {
 void life_release(MvmTask *life) {
     if (--life->references > 0)
         return;
+    lives_note_free(life);
     task_spec_free(life->spec);
     free(life);
 }
@@ -82,6 +84,7 @@ void life_kill(MvmTask *life, EndCause cause, int exit_status) {
 void life_report_end(MvmTask *life) {
     MvmVm *host = vm.tasks;
     uint64_t cpu = task_cpu_nanos(&life->task);
+    lives_note_end(life, takes_children_along(&life->task));
     pthread_mutex_lock(&host->lock);
     if (life->state != MVM_TASK_ENDED) {
         life->state = MVM_TASK_ENDED;
@@ -103,6 +106,7 @@ static void release_task(Task *task) {
     }
     MvmTask *life = task->life;
     state_release(task);
+    lives_note_release(life);
     if (life->image)
         task_drop(life->image);
     life_release(life);
@@ -177,17 +181,18 @@ static void live(Task *task, void *handshake) {
     }
 }
 
-static MvmTask *life_new(TaskSpec *spec, uint64_t parent_id, void *context) {
+static MvmTask *life_new(TaskSpec *spec, Isolate *isolate, void *context) {
     MvmTask *life = memory_allocate(sizeof *life);
     life->spec = spec;
     life->context = context;
-    life->parent_id = parent_id;
     life->start_time = clock_nanos();
     life->references = 1;
     life->handle_count = 1;
     life->descriptor = -1;
     life->task.life = life;
     state_describe(&life->task, spec);
+    if (isolate)
+        lives_note_birth(life, isolate);
     return life;
 }
 
@@ -225,7 +230,7 @@ static bool start_first_carrier(MvmTask *life, MvmError *error) {
 /* Only now may mvm_vm_wait return the task, since a start that fails gives the host no handle. */
 static void publish(MvmTask *life) {
     pthread_mutex_lock(&vm.tasks->lock);
-    life->is_awaited = life->parent_id == 0;
+    life->is_awaited = !life->parent;
     if (life->state != MVM_TASK_ENDED) {
         watcher_watch_limits(life);
     } else if (life->is_awaited) {
@@ -236,8 +241,8 @@ static void publish(MvmTask *life) {
     pthread_mutex_unlock(&vm.tasks->lock);
 }
 
-MvmTask *life_start(TaskSpec *spec, uint64_t parent_id, void *context, MvmError *error) {
-    MvmTask *life = life_new(spec, parent_id, context);
+MvmTask *life_start(TaskSpec *spec, Isolate *isolate_or_null, void *context, MvmError *error) {
+    MvmTask *life = life_new(spec, isolate_or_null, context);
     if (!task_create(&life->task)) {
         error_set(error, MVM_ERROR_SYSTEM, "cannot map memory for the task: %s", strerror(errno));
         life_release(life);

@@ -9,6 +9,9 @@
 #include "vm/task.h"
 #include "vm/task_spec.h"
 
+typedef struct Channel Channel;
+typedef struct Isolate Isolate;
+
 typedef struct TaskList {
     MvmTask *first, *last;
 } TaskList;
@@ -18,7 +21,10 @@ struct MvmTask {
     TaskSpec *spec;
     Task *image; /* that it is a copy of, and holds; or NULL */
     void *context;
-    uint64_t parent_id;
+    MvmTask *parent;  /* that started it, and that it retains; or NULL */
+    Isolate *isolate; /* guarded by `links_lock`; NULL until it is needed */
+    Channel *host_links[2];
+    bool main_has_thrown;
     uint64_t start_time;
     _Atomic int stop_signal; /* the first of the host's signals that the library answers with System.exit */
     _Atomic uint32_t references; /* one each for the handles together, the end, the release and the watcher */
@@ -48,6 +54,8 @@ struct MvmVm {
     bool is_descriptor_readable;
     bool is_closing;
     uint64_t tasks_started, tasks_ended;
+    pthread_mutex_t links_lock; /* see links/isolate.h */
+    uint64_t last_link_id;
     struct Watcher *watcher;
     struct Invocation *invocation; /* NULL unless JNI_CreateJavaVM made the VM */
     struct Images *images;
@@ -56,9 +64,9 @@ struct MvmVm {
 /* Sets the hooks. Once for the VM. */
 void lives_start(void);
 
-/* Starts a task, and returns once that has its own descriptors. It takes over `spec`, also when it fails.
- * The caller gets one handle. */
-MvmTask *life_start(TaskSpec *spec, uint64_t parent_id, void *context, MvmError *error);
+/* Starts a task, and returns once that has its own descriptors. It takes over `spec` and a count of the
+ * isolate, also when it fails. The caller gets one handle. */
+MvmTask *life_start(TaskSpec *spec, Isolate *isolate_or_null, void *context, MvmError *error);
 
 void life_set_state(MvmTask *life, MvmTaskState state);
 

@@ -6,6 +6,7 @@
 #include "isolate/image.h"
 #include "isolate/invocation.h"
 #include "isolate/life.h"
+#include "isolate/links/lives.h"
 #include "isolate/state.h"
 #include "lib/boot.h"
 #include "lib/lang/threads.h"
@@ -44,6 +45,7 @@ void main_thread_shut_down(Thread *thread) {
     if (thread->task->is_killed || !threads_await_keepers(thread))
         return;
     life_set_state(thread->task->life, MVM_TASK_EXITING);
+    lives_note_shutdown(thread->task->life);
     call_by_name(thread, "java/lang/Shutdown", "shutdown", "()V", NULL);
 }
 
@@ -60,11 +62,11 @@ static void run_program(Thread *thread) {
     Task *task = thread->task;
     life_set_state(task->life, MVM_TASK_RUNNING);
     int status = boot_run_program(thread);
-    EndCause cause = thread->exception ? END_UNCAUGHT : END_RETURN;
+    task->life->main_has_thrown = thread->exception;
     while (task->spec->kind == PROGRAM_NONE && !thread->exception)
         thread_block(thread, NO_DEADLINE);
     shut_down(thread);
-    task_end(task, cause, status);
+    task_end(task, task->life->main_has_thrown ? END_UNCAUGHT : END_RETURN, status);
 }
 
 void main_thread_run(Thread *thread) {

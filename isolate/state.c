@@ -4,6 +4,7 @@
 #include "gc/heap.h"
 #include "lib/boot.h"
 #include "lib/lang/threads.h"
+#include "lib/native/resources.h"
 #include "lib/natives.h"
 
 void state_describe(Task *task, const TaskSpec *spec) {
@@ -18,6 +19,13 @@ void state_describe(Task *task, const TaskSpec *spec) {
                                 .pab_size = spec->pab_bytes,
                                 .tenuring_age = spec->tenuring_age,
                                 .max_threads = spec->max_threads};
+    size_t direct = MAX_OF(spec->max_direct_bytes, spec->max_heap_bytes);
+    task->account =
+        (Account){.limits = {[FAMILY_HEAP] = spec->max_heap_bytes,
+                             [FAMILY_NATIVE_MEMORY] = spec->max_heap_bytes ? resources_limit(direct) : 0,
+                             [FAMILY_METADATA] = spec->max_metadata_bytes,
+                             [FAMILY_THREADS] = spec->max_threads,
+                             [FAMILY_CPU_NANOS] = spec->cpu_limit_ns}};
 }
 
 void state_create(Task *task) {

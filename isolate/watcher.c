@@ -13,6 +13,8 @@ enum {
     SHORTEST_PROD_INTERVAL = NANOS_PER_MILLI,
     LONGEST_PROD_INTERVAL = NANOS_PER_SECOND,
     SHORTEST_CPU_INTERVAL = 5 * NANOS_PER_MILLI,
+    LONGEST_FAMILY_INTERVAL =
+        20 * NANOS_PER_MILLI, /* what the others use is known only as they are checked */
     /* How long a killed task waits for threads that native code does not give back. */
     PATIENCE = 50 * NANOS_PER_MILLI,
 };
@@ -84,15 +86,19 @@ static uint64_t cpu_deadline(const MvmTask *life, uint64_t used) {
     uint64_t limit = life->spec->cpu_limit_ns;
     if (!limit)
         return NO_DEADLINE;
-    return deadline_after(MAX_OF((limit - used) / vm.tasks->watcher->processor_count, SHORTEST_CPU_INTERVAL));
+    uint64_t interval = (limit - used) / vm.tasks->watcher->processor_count;
+    if (family_exists(&life->task.account))
+        interval = MIN_OF(interval, LONGEST_FAMILY_INTERVAL);
+    return deadline_after(MAX_OF(interval, SHORTEST_CPU_INTERVAL));
 }
 
 /* Returns when to look again. */
 static uint64_t enforce_limits(MvmTask *life) {
     uint64_t cpu_limit = life->spec->cpu_limit_ns, used = cpu_limit ? task_cpu_nanos(&life->task) : 0;
+    family_report(&life->task.account, FAMILY_CPU_NANOS, used);
     if (deadline_has_passed(timeout_deadline(life)))
         life_kill(life, END_TIMEOUT, STATUS_OUT_OF_TIME);
-    else if (cpu_limit && used >= cpu_limit)
+    else if (cpu_limit && (used >= cpu_limit || family_room(&life->task.account, FAMILY_CPU_NANOS) <= 0))
         life_kill(life, END_CPU_LIMIT, STATUS_OUT_OF_TIME);
     return life->task.is_killed ? NO_DEADLINE : MIN_OF(timeout_deadline(life), cpu_deadline(life, used));
 }

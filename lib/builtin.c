@@ -1,5 +1,7 @@
 #include "lib/library.h"
 
+#include "lib/java/own_classes.h"
+
 #include <string.h>
 
 /* The linker defines these around the section that BUILTINS fills. */
@@ -31,7 +33,8 @@ static size_t first_list(const char *class_name) {
 }
 
 static Builtin find_builtin(const Method *method) {
-    if (method->holder->origin != ORIGIN_BOOT || method->holder->is_hidden)
+    if ((method->holder->origin != ORIGIN_BOOT && !own_classes_include(method->holder)) ||
+        method->holder->is_hidden)
         return NULL;
     /* Several files may list methods of one class. */
     const char *class_name = method->holder->name->text;
@@ -53,4 +56,5 @@ void builtins_start(void) {
     vm.library->builtin_count = count;
     qsort(vm.library->builtins, count, sizeof(BuiltinClass *), compare_classes);
     vm.hooks.find_builtin = find_builtin;
+    vm.hooks.find_own_class = own_classes_find;
 }

@@ -49,6 +49,7 @@ typedef struct Hooks {
 
     /* lib/ */
     Builtin (*find_builtin)(const Method *method); /* of a boot class, native or not; NULL if none. Leaf */
+    Bytes (*find_own_class)(const Symbol *name);   /* in mvm.jar; `data` is NULL if it is not. Leaf */
     Value (*call_jni)(Thread *thread, Method *method, Value *args); /* called as a Builtin is */
     void (*visit_library_roots)(Task *task, RootVisitor *visitor, bool weak);
     void (*visit_native_roots)(Task *task, RootVisitor *visitor, bool weak);

@@ -156,6 +156,7 @@ bool task_end(Task *task, EndCause cause, int exit_status) {
     if (is_first) {
         task->end_cause = cause;
         task->exit_status = exit_status & 0xFF;
+        task->whole_exit_status = exit_status;
         task->is_killed = true;
         vector_each(thread, &task->threads) {
             safepoint_update_poll(*thread);

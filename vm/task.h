@@ -4,6 +4,7 @@
  * it empty, copy it from a start image, visit its roots, and release it without running Java code. */
 #pragma once
 
+#include "vm/family.h"
 #include "vm/vector.h"
 #include "vm/wait.h"
 
@@ -30,7 +31,8 @@ typedef enum EndCause {
     END_NONE,
     END_RETURN,   /* its last thread that is no daemon finished */
     END_UNCAUGHT, /* the same, and main had thrown */
-    END_HALT,     /* it called exit or halt */
+    END_EXIT,     /* it called exit, and its hooks have run */
+    END_HALT,     /* it called halt, or could not start */
     END_TIMEOUT,
     END_CPU_LIMIT,
     END_SIGNAL,
@@ -49,12 +51,14 @@ struct Task {
     const char *name;
     TaskLimits limits;
     TaskCounters counters;
+    Account account;
     _Atomic bool is_killed; /* set however it ends, to get rid of the threads that are left */
     _Atomic bool has_state; /* the later layers have made theirs */
     _Atomic bool is_booted; /* the class library can run any code */
     bool is_image;      /* it is, or is to become, a start image: it has one carrier, and runs no program */
-    EndCause end_cause; /* these two are written once, before `is_killed` */
+    EndCause end_cause; /* these three are written once, before `is_killed` */
     int exit_status;
+    int whole_exit_status;                    /* as Java code gave it, before it was cut to a byte */
     void (*_Atomic exit_process)(int status); /* if its end is the process's: task_end calls this first */
 
     _Atomic uint32_t holds; /* see task_hold */

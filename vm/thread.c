@@ -59,6 +59,7 @@ Thread *thread_create(Task *task, Thread *self) {
     thread->position = task->threads.count;
     vector_push(&task->threads, thread);
     task->counters.live_threads = task->threads.count;
+    family_report(&task->account, FAMILY_THREADS, task->threads.count - task->helper_count);
     task->counters.peak_threads = MAX_OF(task->counters.peak_threads, task->threads.count);
     pthread_mutex_unlock(&task->threads_lock);
     return thread;
@@ -133,6 +134,7 @@ void thread_destroy(Thread *thread, Thread *self) {
     Thread *last = vector_pop(&task->threads);
     task->threads.items[last->position = thread->position] = last;
     task->counters.live_threads = task->threads.count;
+    family_report(&task->account, FAMILY_THREADS, task->threads.count - task->helper_count);
     handles_release(&thread->handles);
     thread->object = NULL;
     vector_push(&task->spare_threads, thread);

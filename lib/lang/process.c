@@ -3,7 +3,7 @@
 #include "lib/builtin.h"
 #include "lib/jni/downcall.h"
 #include "lib/native/children.h"
-#include "lib/native/process_view.h"
+#include "lib/platform.h"
 #include "vm/array.h"
 #include "vm/exception.h"
 #include "vm/task.h"
@@ -186,7 +186,7 @@ static Value fork_and_exec(Thread *thread, Value *args) {
          *environment_block = c_bytes(args[ENVIRONMENT].array);
     char **environment =
         environment_block ? split_block(environment_block, args[ENVIRONMENT_COUNT].i, 0) : NULL;
-    const char *search_path = process_view_getenv(task, "PATH");
+    const char *search_path = platform_variable(task->spec, "PATH");
     Launch launch = {.program = c_bytes(args[PROGRAM].array),
                      .directory = c_bytes(args[DIRECTORY].array),
                      .arguments = split_block(argument_block, args[ARGUMENT_COUNT].i, 2),

@@ -2,7 +2,8 @@
 #include "lib/library.h"
 
 static Value halt(Thread *thread, Value *args) {
-    task_end(thread->task, END_HALT, args[0].i);
+    bool has_run_hooks = call_by_name(thread, "jdk/internal/misc/VM", "isShutdown", "()Z", NULL).i;
+    task_end(thread->task, has_run_hooks && !thread->exception ? END_EXIT : END_HALT, args[0].i);
     throw_kill(thread);
     return NO_VALUE;
 }

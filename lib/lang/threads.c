@@ -37,6 +37,7 @@ void threads_set_role(Thread *thread, bool is_daemon, bool is_helper) {
     pthread_mutex_lock(&task->threads_lock);
     task->keeper_count += thread->is_daemon - is_daemon;
     task->helper_count += is_helper - thread->is_helper;
+    family_report(&task->account, FAMILY_THREADS, task->threads.count - task->helper_count);
     thread->is_daemon = is_daemon;
     thread->is_helper = is_helper;
     if (task->keeper_count == 0)
@@ -139,7 +140,8 @@ static bool is_over_limit(Task *task) {
     pthread_mutex_lock(&task->threads_lock);
     uint32_t count = task->threads.count - task->helper_count;
     pthread_mutex_unlock(&task->threads_lock);
-    return task->limits.max_threads && count > task->limits.max_threads;
+    return (task->limits.max_threads && count > task->limits.max_threads) ||
+           family_room(&task->account, FAMILY_THREADS) < 0;
 }
 
 static void throw_cannot_start(Thread *thread, bool is_limited) {

@@ -3,8 +3,8 @@
 #include "lib/native/elf_copy.h"
 #include "lib/native/imports.h"
 #include "lib/native/private_imports.h"
-#include "lib/native/process_view.h"
 #include "lib/native/state.h"
+#include "lib/platform.h"
 
 #include <dlfcn.h>
 #include <errno.h>
@@ -81,7 +81,7 @@ static bool search(const Loading *loading, const ElfCopy *copy, const char *need
                    char found[PATH_MAX]) {
     const char *lists[] = {
         elf_copy_string(copy, elf_copy_entry(copy, DT_RPATH)),
-        process_view_getenv(loading->task, "LD_LIBRARY_PATH"),
+        platform_variable(loading->task->spec, "LD_LIBRARY_PATH"),
         elf_copy_string(copy, elf_copy_entry(copy, DT_RUNPATH)),
         "/usr/local/lib:/lib/x86_64-linux-gnu:/usr/lib/x86_64-linux-gnu:/lib64:/usr/lib64",
     };

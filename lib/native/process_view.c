@@ -2,7 +2,7 @@
 
 #include "lib/native/imports.h"
 #include "lib/native/state.h"
-#include "vm/task_spec.h"
+#include "lib/platform.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -20,18 +20,9 @@ static Task *current_task(void) {
     return thread ? thread->task : NULL;
 }
 
-const char *process_view_getenv(const Task *task, const char *name) {
-    if (!task || !task->spec)
-        return getenv(name);
-    size_t length = strlen(name);
-    for (char **entry = task->spec->environment.items; *entry; entry++)
-        if (strncmp(*entry, name, length) == 0 && (*entry)[length] == '=')
-            return *entry + length + 1;
-    return NULL;
-}
-
 static const char *own_getenv(const char *name) {
-    return process_view_getenv(current_task(), name);
+    Task *task = current_task();
+    return task ? platform_variable(task->spec, name) : getenv(name);
 }
 
 /* These lead through /proc/self to the descriptors and directory of the process's first thread. */

@@ -4,9 +4,6 @@
 
 #include "vm/base.h"
 
-/* The task's own value of an environment variable, or NULL. */
-const char *process_view_getenv(const Task *task, const char *name);
-
 /* ImportChoosers: for the JDK's shared libraries, and the part of that which suits any library. */
 void *process_view_replacement(const char *name);
 void *process_view_common_replacement(const char *name);

@@ -15,9 +15,19 @@ typedef struct Resource {
 /* Room for the library's own buffers and zip streams, beyond the direct buffers that it allows a program. */
 #define LIBRARY_ALLOWANCE (32 * MB)
 
+size_t resources_limit(size_t direct_bytes) {
+    return MIN_OF(direct_bytes, SIZE_MAX / 2) + LIBRARY_ALLOWANCE;
+}
+
 static size_t memory_limit(Task *task) {
-    size_t direct = task->limits.max_native_memory, heap = heap_usage(task).max;
-    return MIN_OF(MAX_OF(direct, heap), SIZE_MAX / 2) + LIBRARY_ALLOWANCE;
+    size_t own = resources_limit(MAX_OF(task->limits.max_native_memory, heap_usage(task).max));
+    int64_t shared_room = family_room(&task->account, FAMILY_NATIVE_MEMORY);
+    return MIN_OF(own, task->natives->resources.bytes[RESOURCE_MEMORY] + (size_t)MAX_OF(shared_room, 0));
+}
+
+static void unlock(Task *task) {
+    family_report(&task->account, FAMILY_NATIVE_MEMORY, task->natives->resources.bytes[RESOURCE_MEMORY]);
+    pthread_mutex_unlock(&task->natives->lock);
 }
 
 static uint32_t home_of(const Resources *resources, const void *address) {
@@ -87,14 +97,14 @@ bool resources_add(Task *task, ResourceKind kind, void *address, size_t bytes) {
     bool added = fits(resources, bytes, limit) && make_room(resources);
     if (added)
         put(resources, (Resource){address, bytes, kind});
-    pthread_mutex_unlock(&task->natives->lock);
+    unlock(task);
     return added;
 }
 
 void resources_remove(Task *task, void *address) {
     pthread_mutex_lock(&task->natives->lock);
     take(&task->natives->resources, address);
-    pthread_mutex_unlock(&task->natives->lock);
+    unlock(task);
 }
 
 /* What a block costs beyond its size: malloc's header and its record here. */
@@ -121,7 +131,7 @@ void *resources_resize(Task *task, void *memory, size_t bytes) {
         put(resources, (Resource){resized, charge_for(bytes), RESOURCE_MEMORY});
     else if (old.address)
         put(resources, old);
-    pthread_mutex_unlock(&task->natives->lock);
+    unlock(task);
     return resized;
 }
 
@@ -154,7 +164,7 @@ bool resources_mend_mapping(Task *task, void *address) {
             (size_t)(page - (uint8_t *)entry->address) < entry->bytes)
             is_mended = mmap(page, page_size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED,
                              -1, 0) == page;
-    pthread_mutex_unlock(&task->natives->lock);
+    unlock(task);
     return is_mended;
 }
 

@@ -19,6 +19,9 @@ typedef struct Resources {
     _Atomic size_t bytes[RESOURCE_KIND_COUNT];
 } Resources;
 
+/* The most RESOURCE_MEMORY for a task whose program may have so much in direct buffers. */
+size_t resources_limit(size_t direct_bytes);
+
 /* False if that would take the task past its limit, or there is no memory for the record. */
 bool resources_add(Task *task, ResourceKind kind, void *address, size_t bytes);
 

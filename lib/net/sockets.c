@@ -1,4 +1,6 @@
 /* The natives of libnio and libnet that keep a descriptor's number, or a task's choice, in a C global. */
+#include "lib/net/sockets.h"
+
 #include "lib/builtin.h"
 #include "lib/jni/downcall.h"
 #include "lib/native/state.h"
@@ -57,3 +59,27 @@ static Value is_ipv6_supported(Thread *thread, Value *args) {
 }
 
 BUILTINS(address_factory, "java/net/InetAddressImplFactory", {"isIPv6Supported", NULL, is_ipv6_supported});
+
+/* Kept in FileDescriptor.handle, which means nothing on Linux. */
+enum { SHARED_MARK = -2 };
+
+void sockets_mark_shared(Object *file_descriptor) {
+    *(int64_t *)field_by_name(file_descriptor, "handle") = SHARED_MARK;
+}
+
+static bool find_caller(Method *method, uint32_t bci UNUSED, void *caller) {
+    *(Method **)caller = method;
+    return method->access & ACC_NATIVE;
+}
+
+static Value shut_down(Thread *thread, Value *args) {
+    if (args[0].ref && *(int64_t *)field_by_name(args[0].ref, "handle") == SHARED_MARK) {
+        Method *caller;
+        frames_walk(thread, find_caller, &caller);
+        if (strncmp(caller->name->text, "shutdown", strlen("shutdown")) != 0)
+            return NO_VALUE;
+    }
+    return downcall_method(thread, thread->frame->method, args);
+}
+
+BUILTINS(net, "sun/nio/ch/Net", {"shutdown", NULL, shut_down});
