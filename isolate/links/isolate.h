@@ -10,6 +10,7 @@
 
 #include "isolate/life.h"
 #include "vm/table.h"
+#include "vm/thread.h"
 
 typedef struct Shared {
     uint64_t id; /* what Java code knows it by; never used again */

@@ -20,9 +20,11 @@ size_t resources_limit(size_t direct_bytes) {
 }
 
 static size_t memory_limit(Task *task) {
-    size_t own = resources_limit(MAX_OF(task->limits.max_native_memory, heap_usage(task).max));
+    Resources *resources = &task->natives->resources;
+    if (!resources->limit)
+        resources->limit = resources_limit(MAX_OF(task->limits.max_native_memory, heap_usage(task).max));
     int64_t shared_room = family_room(&task->account, FAMILY_NATIVE_MEMORY);
-    return MIN_OF(own, task->natives->resources.bytes[RESOURCE_MEMORY] + (size_t)MAX_OF(shared_room, 0));
+    return MIN_OF(resources->limit, resources->bytes[RESOURCE_MEMORY] + (size_t)MAX_OF(shared_room, 0));
 }
 
 static void unlock(Task *task) {

@@ -17,6 +17,7 @@ typedef struct Resources {
     struct Resource *entries;
     uint32_t count, capacity;
     _Atomic size_t bytes[RESOURCE_KIND_COUNT];
+    _Atomic size_t limit; /* 0 until it is first needed */
 } Resources;
 
 /* The most RESOURCE_MEMORY for a task whose program may have so much in direct buffers. */
