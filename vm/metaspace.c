@@ -16,7 +16,8 @@ enum {
 };
 
 #define LARGEST_BLOCK ((size_t)1 << LARGEST_SHIFT)
-#define CHUNK_SIZE (512 * KB)
+#define CHUNK_SIZE (2 * MB)
+#define PAGE_BYTES (4 * KB)
 
 typedef struct FreeBlock {
     struct FreeBlock *next;
@@ -33,11 +34,22 @@ void metaspace_start(void) {
     pthread_mutex_init(&vm.metaspace->lock, NULL);
 }
 
-/* All of a chunk will be written, and one call fills it with pages faster than their faults would. */
-static void *map_low(size_t bytes) {
-    int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_32BIT | MAP_POPULATE;
-    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, flags, -1, 0);
+static uint8_t *map_low(size_t bytes) {
+    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_32BIT, -1, 0);
     return memory == MAP_FAILED ? NULL : memory;
+}
+
+/* All of a chunk will be written, and running code reads all over it, so it is worth a huge page. */
+static uint8_t *map_chunk(void) {
+    size_t slack = CHUNK_SIZE - PAGE_BYTES;
+    uint8_t *memory = map_low(CHUNK_SIZE + slack);
+    if (!memory)
+        return NULL;
+    uint8_t *chunk = (uint8_t *)align_up((uintptr_t)memory, CHUNK_SIZE);
+    munmap(memory, chunk - memory);
+    munmap(chunk + CHUNK_SIZE, slack - (chunk - memory));
+    madvise(chunk, CHUNK_SIZE, MADV_HUGEPAGE);
+    return chunk;
 }
 
 /* Rounds `*bytes` up to a block size, and returns the list for that size. */
@@ -51,7 +63,7 @@ static FreeBlock **free_list(size_t *bytes) {
 
 static void *cut_block(Metaspace *space, size_t bytes) {
     if ((size_t)(space->end - space->top) < bytes) {
-        uint8_t *chunk = map_low(CHUNK_SIZE);
+        uint8_t *chunk = map_chunk();
         if (!chunk)
             return NULL;
         space->top = chunk;
