@@ -1,5 +1,142 @@
+/* When to compile and when to give code up, and the way in from the interpreter.
+ *
+ * A method is compiled by the thread that makes it hot, with no lock held. Other threads go on interpreting.
+ */
 #include "jit/jit.h"
 
+#include "jit/compiler.h"
+#include "jit/log.h"
+#include "vm/thread.h"
+
+static CompiledMethod *compiled_method(Method *method) {
+    Executable *executable = method_executable(method);
+    CompiledMethod *compiled = executable->compiled;
+    if (compiled)
+        return compiled;
+    CompiledMethod *fresh = memory_allocate(sizeof *fresh);
+    if (atomic_compare_exchange_strong(&executable->compiled, &compiled, fresh))
+        return fresh;
+    free(fresh);
+    return compiled;
+}
+
+static void publish(Jit *jit, CompiledMethod *compiled, Code *code) {
+    pthread_mutex_lock(&jit->lock);
+    vector_push(&jit->codes, code);
+    if (code->entry_bci == METHOD_ENTRY) {
+        compiled->hot_size = code->hot_size;
+        code->method->entry = code->start;
+    } else {
+        code->next_loop = compiled->loops;
+        compiled->loops = code;
+    }
+    pthread_mutex_unlock(&jit->lock);
+    vm.counters.methods_compiled++;
+}
+
+static Code *find_loop(const CompiledMethod *compiled, int32_t bci) {
+    Code *code = compiled ? compiled->loops : NULL;
+    while (code && code->entry_bci != bci)
+        code = code->next_loop;
+    return code;
+}
+
+static void compile_once(Thread *thread, Method *method, int32_t entry_bci) {
+    CompiledMethod *compiled = compiled_method(method);
+    if (method_frame_slots(method) + SPARE_SLOTS > MAX_SLOTS ||
+        atomic_exchange(&compiled->is_being_compiled, true))
+        return;
+    if (entry_bci == METHOD_ENTRY ? method->entry == vm.interpreter_entry : !find_loop(compiled, entry_bci)) {
+        uint64_t start = vm.options.jit_log ? clock_nanos() : 0;
+        Code *code = compile(thread, method, entry_bci, compiled);
+        if (code) {
+            log_compiled(code, start);
+            publish(vm.jit, compiled, code);
+        }
+    }
+    compiled->is_being_compiled = false;
+}
+
+static void compile_method(Thread *thread, Method *method) {
+    compile_once(thread, method, METHOD_ENTRY);
+}
+
+/* The caller holds the lock. */
+static void retire(Jit *jit, Code *code) {
+    if (atomic_exchange(&code->is_retired, true))
+        return;
+    Executable *executable = method_executable(code->method);
+    if (code->entry_bci == METHOD_ENTRY) {
+        /* A few more runs in the interpreter fill in the profile around the exits. */
+        executable->countdown = vm.options.mode == MODE_COMPILE ? 0 : HEAT_TO_COMPILE / 8;
+        code->method->entry = vm.interpreter_entry;
+    } else {
+        _Atomic(Code *) *link = &executable->compiled->loops;
+        while (*link != code)
+            link = &(*link)->next_loop;
+        *link = code->next_loop;
+    }
+    jit->retired_bytes += code->size;
+}
+
+/* Exits are put up with for as long as they cost less than compiling again, and for longer each time. */
+void jit_note_exit(Code *code, const Site *exit) {
+    CompiledMethod *compiled = method_executable(code->method)->compiled;
+    unsigned retirements = 0;
+    for (SiteKind cause = EXIT_UNREACHED; cause < SITE_KIND_COUNT; cause++)
+        retirements += compiled->retirements[cause];
+    uint32_t patience = (4 + code->size / 64) << MIN_OF(retirements / 2, 12U);
+    if (code->is_retired || ++code->exits != patience)
+        return;
+    log_retired(code, exit);
+    compiled->retirements[exit->kind] += compiled->retirements[exit->kind] < UINT8_MAX;
+    pthread_mutex_lock(&vm.jit->lock);
+    retire(vm.jit, code);
+    pthread_mutex_unlock(&vm.jit->lock);
+}
+
+static Value run_compiled(Thread *thread, Method *method, const Value *args) {
+    for (uint32_t i = 0; i < method->argument_slots; i++)
+        thread->arguments[i] = ((const volatile Value *)args)[i];
+    return vm.jit->stubs.enter(thread, method, method->entry);
+}
+
+static bool run_compiled_loop(Thread *thread, Frame *frame, bool may_compile, Value *result) {
+    Method *method = frame->method;
+    const Executable *executable = method_executable(method);
+    int32_t bci = (int32_t)(frame->pc - executable->quick);
+    if (may_compile && !find_loop(executable->compiled, bci))
+        compile_once(thread, method, bci);
+    const Code *code = find_loop(executable->compiled, bci);
+    if (!code)
+        return false;
+    /* The code takes the frame's place, lock and all. A side exit gives the frame a stack pointer again. */
+    thread->frame = frame->caller;
+    frame->sp = NULL;
+    thread->arguments[0].bits = (uintptr_t)frame;
+    *result = vm.jit->stubs.enter(thread, method, code->start);
+    thread->frame = frame;
+    if (frame->sp)
+        return false;
+    frame->locals[method_lock_slot(method)].ref = NULL;
+    return true;
+}
+
 const char *jit_start(void) {
+    if (vm.options.mode == MODE_INTERPRET)
+        return NULL;
+    Jit *jit = vm.jit = memory_allocate(sizeof(Jit));
+    pthread_mutex_init(&jit->lock, NULL);
+    jit->features = processor_features();
+    if (!cache_open(&jit->cache, vm.options.code_cache_size) || !stubs_generate(jit))
+        return "cannot map the code cache";
+    vm.interpreter_entry = jit->stubs.interpret;
+    vm.hooks.compile = compile_method;
+    vm.hooks.run_compiled = run_compiled;
+    vm.hooks.run_compiled_loop = run_compiled_loop;
+    vm.hooks.walk_compiled_frames = compiled_frames_walk;
+    vm.hooks.visit_compiled_roots = compiled_frames_visit_roots;
+    vm.hooks.handle_compiled_fault = processor_handle_fault;
+    vm.hooks.find_compiled_method = processor_find_method;
     return NULL;
 }

@@ -1,0 +1,308 @@
+#include "jit/routines.h"
+
+#include "vm/array.h"
+
+#include <string.h>
+
+/* Loops that the C compiler should vectorise, for whatever processor runs them. */
+#define VECTORIZED __attribute__((optimize("O3"), target_clones("avx2", "default")))
+
+/* The elements' address, if they lie in the spine. */
+static inline uint8_t *span(Array *array, int32_t from, int32_t count, unsigned shift) {
+    if (!array || (from | count) < 0 || (uint32_t)from + (uint32_t)count > array->inline_count)
+        return NULL;
+    return array->data + ((size_t)from << shift);
+}
+
+static inline uint8_t *whole(Array *array) {
+    return array && array_is_contiguous(array) ? array->data : NULL;
+}
+
+static void note_stores(Thread *thread, const uint8_t *start, size_t bytes) {
+    for (uintptr_t card = (uintptr_t)start >> CARD_SHIFT; card << CARD_SHIFT < (uintptr_t)start + bytes;
+         card++)
+        heap_note_store(thread, (Object **)(card << CARD_SHIFT));
+}
+
+/* A racing reader must never see half a reference. */
+static void move_references(Object *volatile *to, Object *volatile *from, size_t count) {
+    if ((uintptr_t)to - (uintptr_t)from >= count * sizeof(Object *))
+        for (size_t i = 0; i < count; i++)
+            to[i] = from[i];
+    else
+        while (count--)
+            to[count] = from[count];
+}
+
+int64_t routine_array_copy(Thread *thread, Array *from, int32_t from_index, Array *to, int32_t to_index,
+                           int32_t count) {
+    if (!from || !to || array_class(to)->kind != CLASS_ARRAY)
+        return DECLINED;
+    const Class *class = array_class(to);
+    if (array_class(from) != class && !class_is_subtype(array_class(from), class))
+        return DECLINED;
+    unsigned shift = class->element_shift;
+    uint8_t *source = span(from, from_index, count, shift), *target = span(to, to_index, count, shift);
+    if (!source || !target)
+        return DECLINED;
+    if (class->element_type == TYPE_REFERENCE) {
+        move_references((Object **)target, (Object **)source, count);
+        note_stores(thread, target, (size_t)count << shift);
+    } else {
+        memmove(target, source, (size_t)count << shift);
+    }
+    return 0;
+}
+
+/* Young and zeroed, so stores to it need no barrier. */
+static void *allocate_if_room(Thread *thread, MetaRef class, size_t bytes) {
+    if (bytes > (size_t)(thread->tlab_end - thread->tlab_top))
+        return NULL;
+    Object *object = (Object *)thread->tlab_top;
+    thread->tlab_top += bytes;
+    object->class = class;
+    return object;
+}
+
+int64_t routine_copy_of_range(Thread *thread, Array *array, int32_t from, int32_t to) {
+    if (!array || from < 0 || to < from || from > array->length)
+        return DECLINED;
+    unsigned shift = array_class(array)->element_shift;
+    int32_t length = to - from, count = MIN_OF(length, array->length - from);
+    const uint8_t *source = span(array, from, count, shift);
+    size_t bytes = (size_t)length << shift;
+    if (!source || bytes > vm.options.first_n)
+        return DECLINED;
+    Array *copy =
+        allocate_if_room(thread, array->header.class, align_up(sizeof(Array) + bytes, sizeof(Value)));
+    if (!copy)
+        return DECLINED;
+    copy->length = length;
+    copy->inline_count = length;
+    if (array_class(array)->element_type == TYPE_REFERENCE)
+        move_references((Object **)copy->data, (Object **)source, count);
+    else
+        memcpy(copy->data, source, (size_t)count << shift);
+    return (intptr_t)copy;
+}
+
+int64_t routine_copy_of(Thread *thread, Array *array, int32_t length) {
+    return routine_copy_of_range(thread, array, 0, length);
+}
+
+int64_t routine_clone(Thread *thread, Object *object) {
+    const Class *class = object_class(object);
+    if (class->kind == CLASS_ARRAY)
+        return routine_copy_of(thread, (Array *)object, ((Array *)object)->length);
+    bool is_plain = class->is_cloneable && !class->has_finalizer && class->instance_kind == INSTANCE_PLAIN;
+    Object *copy = is_plain ? allocate_if_room(thread, object->class, class->instance_size) : NULL;
+    if (!copy)
+        return DECLINED;
+    move_references((Object **)(copy + 1), (Object **)(object + 1),
+                    (class->instance_size - sizeof(Object)) / sizeof(Value));
+    return (intptr_t)copy;
+}
+
+VECTORIZED static void fill_words(uint8_t *start, size_t bytes, uint64_t pattern) {
+    size_t words = bytes / sizeof pattern;
+    for (size_t i = 0; i < words; i++)
+        memcpy(start + i * sizeof pattern, &pattern, sizeof pattern);
+    for (size_t i = words * sizeof pattern; i < bytes; i++, pattern >>= 8)
+        start[i] = (uint8_t)pattern;
+}
+
+/* Runs of a shared arraylet are left to the method, which starts again from the first element. */
+int64_t routine_fill_range(UNUSED Thread *thread, Array *array, int32_t from, int32_t to, int64_t value) {
+    static const uint64_t repeats[] = {0x0101010101010101, 0x0001000100010001, 0x0000000100000001, 1};
+    if (!array || from < 0 || to < from || to > array->length)
+        return DECLINED;
+    unsigned shift = array_class(array)->element_shift;
+    uint64_t pattern = (value & UINT64_MAX >> (64 - (8 << shift))) * repeats[shift];
+    for (size_t offset = (size_t)from << shift, end = (size_t)to << shift; offset < end;) {
+        ArrayRun run = array_run(array, offset, end - offset);
+        if (!array_element_if_writable(array, offset >> shift, shift))
+            return DECLINED;
+        fill_words(run.data, run.size, pattern);
+        offset += run.size;
+    }
+    return 0;
+}
+
+int64_t routine_fill(Thread *thread, Array *array, int64_t value) {
+    return array ? routine_fill_range(thread, array, 0, array->length, value) : DECLINED;
+}
+
+static inline uint64_t load_word(const uint8_t *bytes) {
+    uint64_t word;
+    memcpy(&word, bytes, sizeof word);
+    return word;
+}
+
+/* The offset of the first difference, or `bytes`. */
+static inline size_t first_difference(const uint8_t *a, const uint8_t *b, size_t bytes) {
+    size_t offset = 0;
+    for (; offset + sizeof(uint64_t) <= bytes; offset += sizeof(uint64_t)) {
+        uint64_t different = load_word(a + offset) ^ load_word(b + offset);
+        if (different)
+            return offset + __builtin_ctzll(different) / 8;
+    }
+    while (offset < bytes && a[offset] == b[offset])
+        offset++;
+    return offset;
+}
+
+int64_t routine_mismatch(UNUSED Thread *thread, Array *a, int32_t a_from, Array *b, int32_t b_from,
+                         int32_t count) {
+    if (!a || !b || (a_from | b_from | count) < 0 || count > a->length - a_from || count > b->length - b_from)
+        return DECLINED;
+    unsigned shift = array_class(a)->element_shift;
+    size_t bytes = (size_t)count << shift;
+    const uint8_t *left = span(a, a_from, count, shift), *right = span(b, b_from, count, shift);
+    size_t same = left && right ? first_difference(left, right, bytes) : 0;
+    while (!(left && right) && same < bytes) {
+        ArrayRun first = array_run(a, ((size_t)a_from << shift) + same, bytes - same);
+        ArrayRun second = array_run(b, ((size_t)b_from << shift) + same, first.size);
+        if (memcmp(first.data, second.data, second.size) != 0)
+            return (int64_t)((same + first_difference(first.data, second.data, second.size)) >> shift);
+        same += second.size;
+    }
+    return same == bytes ? -1 : (int64_t)(same >> shift);
+}
+
+int64_t routine_arrays_equal(Thread *thread, Array *a, Array *b) {
+    if (!a || !b)
+        return DECLINED;
+    if (a->length != b->length)
+        return false;
+    if (!array_is_contiguous(a))
+        return routine_mismatch(thread, a, 0, b, 0, a->length) < 0;
+    return memcmp(a->data, b->data, (size_t)a->length << array_class(a)->element_shift) == 0;
+}
+
+/* Four characters a step, so that the multiplications do not wait for each other. A hash may equal DECLINED:
+ * the method then works it out again. */
+int64_t routine_latin1_hash(UNUSED Thread *thread, Array *bytes) {
+    const uint8_t *at = whole(bytes);
+    if (!at)
+        return DECLINED;
+    const uint8_t *end = at + bytes->length;
+    uint32_t hash = 0;
+    for (; end - at >= 4; at += 4)
+        hash = hash * (31 * 31 * 31 * 31) + at[0] * (31 * 31 * 31) + at[1] * (31 * 31) + at[2] * 31 + at[3];
+    for (; at < end; at++)
+        hash = hash * 31 + *at;
+    return (int32_t)hash;
+}
+
+int64_t routine_latin1_compare(UNUSED Thread *thread, Array *a, Array *b) {
+    const uint8_t *left = whole(a), *right = whole(b);
+    if (!left || !right)
+        return DECLINED;
+    size_t count = MIN_OF(a->length, b->length), same = first_difference(left, right, count);
+    return same < count ? left[same] - right[same] : a->length - b->length;
+}
+
+int64_t routine_latin1_find_char(UNUSED Thread *thread, Array *bytes, int32_t c, int32_t from) {
+    if (!bytes || (uint32_t)c > UINT8_MAX)
+        return DECLINED;
+    for (size_t offset = MAX_OF(from, 0); offset < (size_t)bytes->length;) {
+        size_t left = bytes->length - offset;
+        ArrayRun run = array_is_contiguous(bytes) ? (ArrayRun){bytes->data + offset, left}
+                                                  : array_run(bytes, offset, left);
+        const uint8_t *found = memchr(run.data, c, run.size);
+        if (found)
+            return (int64_t)offset + (found - run.data);
+        offset += run.size;
+    }
+    return -1;
+}
+
+int64_t routine_latin1_find(UNUSED Thread *thread, Array *bytes, int32_t count, Array *wanted,
+                            int32_t wanted_count, int32_t from) {
+    const uint8_t *text = span(bytes, from, count - from, 0), *pattern = span(wanted, 0, wanted_count, 0);
+    if (!text || !pattern || wanted_count == 0)
+        return DECLINED;
+    for (const uint8_t *at = text, *last = text + (count - from - wanted_count); at <= last; at++) {
+        at = memchr(at, pattern[0], last - at + 1);
+        if (!at)
+            break;
+        if (first_difference(at, pattern, wanted_count) == (size_t)wanted_count)
+            return from + (at - text);
+    }
+    return -1;
+}
+
+VECTORIZED static uint8_t bits_in_bytes(const uint8_t *bytes, size_t count) {
+    uint8_t bits = 0;
+    for (size_t i = 0; i < count; i++)
+        bits |= bytes[i];
+    return bits;
+}
+
+int64_t routine_has_negatives(UNUSED Thread *thread, Array *bytes, int32_t from, int32_t count) {
+    if (!bytes || (from | count) < 0 || count > bytes->length - from)
+        return DECLINED;
+    for (size_t offset = from, end = offset + count; offset < end;) {
+        ArrayRun run = array_run(bytes, offset, end - offset);
+        if (bits_in_bytes(run.data, run.size) > INT8_MAX)
+            return true;
+        offset += run.size;
+    }
+    return false;
+}
+
+VECTORIZED static void widen(uint16_t *restrict to, const uint8_t *restrict from, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        to[i] = from[i];
+}
+
+/* Returns all the bits that were set. */
+VECTORIZED static uint16_t narrow(uint8_t *restrict to, const uint16_t *restrict from, size_t count) {
+    uint16_t bits = 0;
+    for (size_t i = 0; i < count; i++) {
+        bits |= from[i];
+        to[i] = (uint8_t)from[i];
+    }
+    return bits;
+}
+
+int64_t routine_inflate(UNUSED Thread *thread, Array *bytes, int32_t from, Array *chars, int32_t to,
+                        int32_t count) {
+    uint8_t *source = span(bytes, from, count, 0), *target = span(chars, to, count, 1);
+    if (!source || !target)
+        return DECLINED;
+    widen((uint16_t *)target, source, count);
+    return 0;
+}
+
+/* What a failed compression returns differs between updates of the JDK, so that is left to the method. It
+ * writes to a fresh array, which nothing reads until it has. */
+int64_t routine_compress(UNUSED Thread *thread, Array *chars, int32_t from, Array *bytes, int32_t to,
+                         int32_t count) {
+    uint8_t *source = span(chars, from, count, 1), *target = span(bytes, to, count, 0);
+    return source && target && narrow(target, (uint16_t *)source, count) <= UINT8_MAX ? count : DECLINED;
+}
+
+int64_t routine_is_assignable(UNUSED Thread *thread, Object *mirror, Object *other) {
+    if (!other)
+        return DECLINED;
+    return mirror == other ||
+           (MIRROR_CLASS(other)->kind != CLASS_PRIMITIVE && MIRROR_CLASS(mirror)->kind != CLASS_PRIMITIVE &&
+            class_is_subtype(MIRROR_CLASS(other), MIRROR_CLASS(mirror)));
+}
+
+int64_t routine_is_array(UNUSED Thread *thread, Object *mirror) {
+    return MIRROR_CLASS(mirror)->kind == CLASS_ARRAY;
+}
+
+int64_t routine_is_primitive(UNUSED Thread *thread, Object *mirror) {
+    return MIRROR_CLASS(mirror)->kind == CLASS_PRIMITIVE;
+}
+
+int64_t routine_is_interface(UNUSED Thread *thread, Object *mirror) {
+    return class_is_interface(MIRROR_CLASS(mirror));
+}
+
+int64_t routine_refers_to(UNUSED Thread *thread, Object *reference, Object *object) {
+    return FIELD(Object *, reference, Reference_referent) == object;
+}

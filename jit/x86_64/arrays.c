@@ -1,0 +1,197 @@
+/* Templates for z-rays (see array.h).
+ *
+ * An access that has never left the spine is one compare, as for a contiguous array, and exits if that fails.
+ */
+#include "jit/x86_64/operands.h"
+#include "vm/array.h"
+
+void emit_array_length(Compiler *c) {
+    emit_get_field(c, TYPE_INT, offsetof(Array, length));
+}
+
+static bool may_reach_arraylet(const Compiler *c, const Slot *index, unsigned shift) {
+    if (vm.options.contiguous_arrays)
+        return false;
+    if (slot_is_constant(index) && index->value.bits < vm.options.first_n >> shift)
+        return false;
+    const ProfileWord *profile = current_profile(c);
+    return !profile || profile_read(profile + PROFILE_ARRAYLET);
+}
+
+/* An access, once its array and index are in registers. A small constant index needs none. */
+typedef struct Access {
+    Slot *array, *index;
+    unsigned shift;
+    bool has_arraylets;
+} Access;
+
+static Access prepare_access(Compiler *c, BasicType type, uint32_t slots) {
+    Access access = {stack_slot(c, slots), stack_slot(c, slots - 1), type_shift(type), false};
+    access.has_arraylets = may_reach_arraylet(c, access.index, access.shift);
+    use_register(c, access.array);
+    if (access.has_arraylets || !slot_is_constant(access.index) || access.index->value.bits > UINT16_MAX ||
+        access.index->reg != NO_REGISTER)
+        use_register(c, access.index);
+    return access;
+}
+
+static Operand emit_spine_access(Compiler *c, Access access) {
+    Buffer *b = c->buffer;
+    Register array = access.array->reg, index = access.index->reg;
+    Operand limit = MEMBER(array, Array, inline_count);
+    Label beyond =
+        exit_label(c, vm.options.contiguous_arrays || index == NO_REGISTER ? EXIT_RARE : EXIT_UNREACHED);
+    check_null_by_access(c, access.array, 0);
+    if (index == NO_REGISTER) {
+        asm_immediate(b, CMP, W32, limit, access.index->value.i);
+        asm_jump_if(b, IF_NOT_ABOVE, beyond);
+        return memory(array, offsetof(Array, data) + (access.index->value.j << access.shift));
+    }
+    asm_op(b, CMP, W32, index, limit);
+    asm_jump_if(b, IF_NOT_BELOW, beyond);
+    return indexed(array, index, access.shift, offsetof(Array, data));
+}
+
+/* Checks the access and returns the element's address. A store passes where to go if the arraylet is shared,
+ * which it reaches with the tagged entry in SCRATCH. */
+static Operand emit_element_address(Compiler *c, Access access, Label shared) {
+    if (!access.has_arraylets)
+        return emit_spine_access(c, access);
+    Buffer *b = c->buffer;
+    Register array = access.array->reg, index = access.index->reg;
+    Label found = label_new(b), out_of_bounds = exit_label(c, EXIT_RARE);
+    asm_op(b, LEA, W64, SCRATCH, MEMBER(array, Array, data));
+    check_null_by_access(c, access.array, 0);
+    asm_op(b, CMP, W32, index, MEMBER(array, Array, inline_count));
+    asm_jump_if(b, IF_BELOW, found);
+    asm_op(b, CMP, W32, index, MEMBER(array, Array, length));
+    asm_jump_if(b, IF_NOT_BELOW, out_of_bounds);
+    asm_op(b, LEA, W32, SCRATCH2, memory(index, -(int64_t)(vm.options.first_n >> access.shift)));
+    asm_immediate(b, SHR, W32, direct(SCRATCH2), (int32_t)(vm.arraylet_shift - access.shift));
+    asm_move(b, SCRATCH, indexed(SCRATCH, SCRATCH2, 3, vm.options.first_n));
+    if (shared) {
+        asm_immediate(b, TEST, W8, direct(SCRATCH), ARRAYLET_SHARED);
+        asm_jump_if(b, IF_NOT_EQUAL, shared);
+    } else {
+        asm_immediate(b, AND, W64, direct(SCRATCH), ~ARRAYLET_SHARED);
+    }
+    label_bind(b, found);
+    return indexed(SCRATCH, index, access.shift, 0);
+}
+
+void emit_array_load(Compiler *c, BasicType type) {
+    Access access = prepare_access(c, type, 2);
+    Register result = result_register(c, kind_of_type(type), 2);
+    emit_typed_load(c, type, result, emit_element_address(c, access, 0));
+    replace_with_register(c, 2, kind_of_type(type), result);
+}
+
+/* A store that changes nothing leaves a shared arraylet shared. */
+static void emit_shared_store(Compiler *c, Access access, const Slot *value, Label done) {
+    Buffer *b = c->buffer;
+    emit_load_register(c, SCRATCH2, value);
+    asm_op(b, CMP, access.shift, SCRATCH2,
+           indexed(SCRATCH, access.index->reg, access.shift, -ARRAYLET_SHARED));
+    asm_jump_if(b, IF_EQUAL, done);
+    emit_pass_slot(c, 0, access.array);
+    emit_pass_slot(c, 1, access.index);
+    emit_pass_slot(c, 2, value);
+    emit_slow_path(c, slow_store_element);
+    asm_jump(b, done);
+}
+
+/* bastore serves booleans too, and keeps only their lowest bit. No Java compiler gives them more. */
+static void check_boolean_range(Compiler *c, Access access, const Slot *value) {
+    if (current_class(c)->origin == ORIGIN_BOOT || (slot_is_constant(value) && value->value.bits <= 1))
+        return;
+    Buffer *b = c->buffer;
+    Label is_boolean = label_new(b), too_wide = exit_label(c, EXIT_RARE);
+    asm_jump_if(b, emit_class_test(c, access.array, vm.primitive_array_classes[TYPE_BOOLEAN]), is_boolean);
+    Label done = label_here(b);
+    OUT_OF_LINE(b) {
+        label_bind(b, is_boolean);
+        emit_load_register(c, SCRATCH, value);
+        asm_immediate(b, CMP, W32, direct(SCRATCH), 1);
+        asm_jump_if(b, IF_NOT_ABOVE, done);
+        asm_jump(b, too_wide);
+    }
+}
+
+static bool needs_store_check(const Slot *array, const Slot *value) {
+    if (value->kind != KIND_REFERENCE || slot_is_constant(value))
+        return false;
+    if (!(array->flags & IS_EXACT))
+        return true;
+    const Class *component = ((Class *)meta_pointer(array->type))->component;
+    return component->super && !(value->type && class_is_subtype(meta_pointer(value->type), component));
+}
+
+void emit_array_store(Compiler *c, BasicType type) {
+    Buffer *b = c->buffer;
+    uint32_t slots = 2 + type_slots(type);
+    Slot *value = stack_slot(c, type_slots(type));
+    Access access = prepare_access(c, type, slots);
+    prepare_store(c, value);
+    if (needs_store_check(access.array, value)) {
+        Register temporary = temporary_register(c, KIND_REFERENCE);
+        emit_null_check(c, access.array);
+        emit_store_check(c, access.array->reg, value, temporary);
+    } else if (type == TYPE_BYTE) {
+        check_boolean_range(c, access, value);
+    }
+    Label shared = label_new(b);
+    Operand element = emit_element_address(c, access, shared);
+    emit_typed_store(c, type, element, value);
+    emit_write_barrier(c, element, value);
+    if (access.has_arraylets) {
+        Label done = label_here(b);
+        OUT_OF_LINE(b) {
+            label_bind(b, shared);
+            emit_shared_store(c, access, value, done);
+        }
+    }
+    pop(c, slots);
+}
+
+/* Only an array that lies whole in its spine is made inline. */
+void emit_new_array(Compiler *c, Class *class) {
+    enum { LARGEST_INLINE = 4096 };
+    Buffer *b = c->buffer;
+    Slot *length = stack_slot(c, 1);
+    Register count = use_register(c, length), result = temporary_register(c, KIND_REFERENCE);
+    uint32_t limit =
+        (vm.options.contiguous_arrays ? LARGEST_INLINE : MIN_OF(vm.options.first_n, LARGEST_INLINE)) >>
+        class->element_shift;
+    Label slow = label_new(b);
+    if (!slot_is_constant(length) || length->value.bits > limit) {
+        asm_immediate(b, CMP, W32, direct(count), (int32_t)limit);
+        asm_jump_if(b, IF_ABOVE, slow);
+    }
+    asm_move(b, result, THREAD_FIELD(tlab_top));
+    asm_op(b, LEA, W64, SCRATCH, indexed(result, count, class->element_shift, sizeof(Array) + 7));
+    asm_immediate(b, AND, W64, direct(SCRATCH), ~7);
+    asm_op(b, CMP, W64, SCRATCH, THREAD_FIELD(tlab_end));
+    asm_jump_if(b, IF_ABOVE, slow);
+    asm_store(b, THREAD_FIELD(tlab_top), SCRATCH);
+    asm_immediate(b, STORE, W32, MEMBER(result, Object, class), (int32_t)meta_ref(class));
+    asm_op(b, STORE, W32, count, MEMBER(result, Array, length));
+    asm_op(b, STORE, W32, count, MEMBER(result, Array, inline_count));
+    Label done = label_here(b);
+    OUT_OF_LINE(b) {
+        label_bind(b, slow);
+        emit_pass_number(c, 0, meta_ref(class));
+        emit_pass_slot(c, 1, length);
+        emit_slow_path(c, slow_new_array);
+        asm_move(b, result, direct(SCRATCH));
+        asm_jump(b, done);
+    }
+    replace_with_register(c, 1, KIND_REFERENCE, result);
+}
+
+void emit_new_multi_array(Compiler *c, Class *class, unsigned dimensions) {
+    for (unsigned i = 0; i < dimensions; i++)
+        emit_pass_slot(c, 2 + i, stack_slot(c, dimensions - i));
+    pop(c, dimensions);
+    emit_load_by_slow_path(c, KIND_REFERENCE,
+                           (SlowPath){slow_new_multi_array, 2, {meta_ref(class), dimensions}});
+}
