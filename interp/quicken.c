@@ -97,5 +97,6 @@ void interpreter_release_method(Method *method) {
         return;
     flow_free(executable->flow);
     free(executable->profile);
+    free(executable->compiled);
     free(executable);
 }

@@ -255,7 +255,8 @@ static Guesses guess_targets(const Compiler *c, const Slot *receiver, Method *re
 
     Guesses guesses = {.are_complete = targets[0] && !has_more};
     bool is_virtual = resolved->vtable_index != NO_VTABLE_INDEX;
-    if (is_virtual && (classes[1] ? targets[0] == targets[1] : !classes[0] && !resolved->is_overridden)) {
+    if (is_virtual &&
+        (classes[1] ? targets[0] == targets[1] : !classes[0] && !has_more && !resolved->is_overridden)) {
         Method *target = classes[0] ? targets[0] : select_for(resolved->holder, resolved);
         guesses.are_complete |= target == resolved && !resolved->is_overridden;
         if (is_worth_a_guess(c, target))

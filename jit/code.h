@@ -60,8 +60,8 @@ typedef struct Code {
     _Atomic uint32_t exits;
     _Atomic bool is_retired;          /* it is no longer entered, but may still be running */
     _Atomic(struct Code *) next_loop; /* of the same method */
-    uint64_t seen_in_sweep;
-    VECTOR(Site) sites; /* by offset */
+    bool is_condemned;                /* by the sweep under way */
+    VECTOR(Site) sites;               /* by offset */
     VECTOR(uint32_t) records;
     VECTOR(Class *) classes; /* those that it names and that can be freed */
 } Code;

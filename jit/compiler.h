@@ -104,7 +104,7 @@ typedef struct Compiler {
     size_t chunk_left;
 } Compiler;
 
-/* Returns installed code, or NULL if the method is too large or the cache is full. Leaf. */
+/* Returns installed code, or NULL if the cache is full. Leaf. */
 Code *compile(Thread *thread, Method *method, int32_t entry_bci, const CompiledMethod *history);
 
 /* Zeroed memory that lasts as long as the compilation. */

@@ -43,7 +43,7 @@ static Code *find_loop(const CompiledMethod *compiled, int32_t bci) {
 
 static void compile_once(Thread *thread, Method *method, int32_t entry_bci) {
     CompiledMethod *compiled = compiled_method(method);
-    if (method_frame_slots(method) + SPARE_SLOTS > MAX_SLOTS ||
+    if (method_frame_slots(method) + SPARE_SLOTS > MAX_SLOTS || vm.jit->is_full ||
         atomic_exchange(&compiled->is_being_compiled, true))
         return;
     if (entry_bci == METHOD_ENTRY ? method->entry == vm.interpreter_entry : !find_loop(compiled, entry_bci)) {
@@ -52,6 +52,8 @@ static void compile_once(Thread *thread, Method *method, int32_t entry_bci) {
         if (code) {
             log_compiled(code, start);
             publish(vm.jit, compiled, code);
+        } else {
+            vm.jit->is_full = true;
         }
     }
     compiled->is_being_compiled = false;
@@ -61,8 +63,7 @@ static void compile_method(Thread *thread, Method *method) {
     compile_once(thread, method, METHOD_ENTRY);
 }
 
-/* The caller holds the lock. */
-static void retire(Jit *jit, Code *code) {
+void jit_retire(Jit *jit, Code *code) {
     if (atomic_exchange(&code->is_retired, true))
         return;
     Executable *executable = method_executable(code->method);
@@ -91,7 +92,7 @@ void jit_note_exit(Code *code, const Site *exit) {
     log_retired(code, exit);
     compiled->retirements[exit->kind] += compiled->retirements[exit->kind] < UINT8_MAX;
     pthread_mutex_lock(&vm.jit->lock);
-    retire(vm.jit, code);
+    jit_retire(vm.jit, code);
     pthread_mutex_unlock(&vm.jit->lock);
 }
 

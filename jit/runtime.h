@@ -35,7 +35,8 @@ typedef struct Jit {
     ProcessorFeatures features;
     pthread_mutex_t lock; /* guards `codes` and each CompiledMethod's links to its code */
     VECTOR(Code *) codes;
-    size_t retired_bytes;
+    _Atomic size_t retired_bytes; /* since the last sweep */
+    _Atomic bool is_full;         /* nothing is compiled until the next sweep */
 } Jit;
 
 /* A run of compiled activations that has called out. */
@@ -80,6 +81,9 @@ typedef struct Continuation {
 } Continuation;
 
 Continuation jit_exit(Thread *thread, uintptr_t *sp, Value *registers);
+
+/* Stops the code from being entered. The caller holds the lock. */
+void jit_retire(Jit *jit, Code *code);
 
 /* Counts a side exit, and retires code that takes too many. */
 void jit_note_exit(Code *code, const Site *exit);
