@@ -168,13 +168,13 @@ START_TEST(moves) {
     EXPECT("", asm_move(b, RSI, direct(RSI)));
     EXPECT("movaps xmm1, xmm2", asm_move(b, XMM1, direct(XMM2)));
     EXPECT("movq xmm15, rdx; movq r8, xmm1", asm_move(b, XMM15, direct(RDX)), asm_move(b, R8, direct(XMM1)));
-    EXPECT("movsd xmm1, [rsp]; movsd [rsp], xmm1", asm_move(b, XMM1, memory(RSP, 0)),
+    EXPECT("movsd xmm1, qword ptr [rsp]; movsd [rsp], xmm1", asm_move(b, XMM1, memory(RSP, 0)),
            asm_store(b, memory(RSP, 0), XMM1));
     EXPECT("mov r9d, 0xFFFFFFFF", asm_move_immediate(b, R9, UINT32_MAX));
     EXPECT("mov rsi, 0xFFFFFFFFFFFFFFFF", asm_move_immediate(b, RSI, UINT64_MAX));
     EXPECT("mov rax, 0x100000000", asm_move_immediate(b, RAX, 1ULL << 32));
     EXPECT("xorps xmm1, xmm1", asm_move_immediate(b, XMM1, 0));
-    EXPECT("movsd xmm1, [0x8]", asm_move_immediate(b, XMM1, 1));
+    EXPECT("movsd xmm1, qword ptr [0x8]", asm_move_immediate(b, XMM1, 1));
 }
 END_TEST
 
