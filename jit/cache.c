@@ -5,7 +5,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-bool cache_open(CodeCache *cache, size_t size) {
+bool code_cache_open(CodeCache *cache, size_t size) {
     size = align_up(size, 64 * KB);
     int flags = MAP_ANONYMOUS | MAP_NORESERVE;
     uint8_t *writable = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | flags, -1, 0);
@@ -68,7 +68,7 @@ static void set_owner(CodeCache *cache, CacheRange range, Code *code) {
         atomic_store_explicit(&cache->owners[granule], code, memory_order_release);
 }
 
-bool cache_install(CodeCache *cache, Code *code, Buffer *buffer) {
+bool code_cache_install(CodeCache *cache, Code *code, Buffer *buffer) {
     code->size = buffer_finish(buffer);
     CacheRange range;
     pthread_mutex_lock(&cache->lock);
@@ -85,7 +85,7 @@ bool cache_install(CodeCache *cache, Code *code, Buffer *buffer) {
     return true;
 }
 
-void cache_remove(CodeCache *cache, const Code *code) {
+void code_cache_remove(CodeCache *cache, const Code *code) {
     uint32_t start = (code->start - cache->executable) / CACHE_GRANULE;
     CacheRange range = {start, start + granules_for(code->size)};
     set_owner(cache, range, NULL);

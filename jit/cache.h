@@ -21,16 +21,16 @@ typedef struct CodeCache {
     VECTOR(CacheRange) free; /* by address, and never adjacent */
 } CodeCache;
 
-bool cache_open(CodeCache *cache, size_t size);
+bool code_cache_open(CodeCache *cache, size_t size);
 
 /* Copies finished code in, and fills in `code->start` and `code->size`. False if there is no room. */
-bool cache_install(CodeCache *cache, Code *code, Buffer *buffer);
+bool code_cache_install(CodeCache *cache, Code *code, Buffer *buffer);
 
 /* No thread may be running the code. */
-void cache_remove(CodeCache *cache, const Code *code);
+void code_cache_remove(CodeCache *cache, const Code *code);
 
 /* The code that `pc` lies in, or NULL. Async-signal-safe. */
-static inline Code *cache_find(const CodeCache *cache, const uint8_t *pc) {
+static inline Code *code_cache_find(const CodeCache *cache, const uint8_t *pc) {
     size_t offset = (uintptr_t)pc - (uintptr_t)cache->executable;
     return offset < cache->size
                ? atomic_load_explicit(&cache->owners[offset / CACHE_GRANULE], memory_order_acquire)

@@ -101,7 +101,7 @@ static void call_exactly(Compiler *c, Method *target) {
     if (should_inline(c, target))
         inline_call(c, target);
     else
-        emit_call(c, target, DISPATCH_DIRECT);
+        emit_method_call(c, target, DISPATCH_DIRECT);
 }
 
 /* Method handles */
@@ -155,7 +155,7 @@ static void call_handle_primitive(Compiler *c, Method *primitive) {
             call_exactly(c, target);
     } else if (dispatches) {
         pop(c, 2);
-        emit_call(c, primitive, DISPATCH_DIRECT);
+        emit_method_call(c, primitive, DISPATCH_DIRECT);
     } else {
         emit_indirect_call(c, slots, primitive->result);
     }
@@ -274,7 +274,8 @@ static Guesses guess_targets(const Compiler *c, const Slot *receiver, Method *re
 
 static void call_by_table(Compiler *c, Method *resolved) {
     emit_null_check(c, stack_slot(c, resolved->argument_slots));
-    emit_call(c, resolved, resolved->vtable_index != NO_VTABLE_INDEX ? DISPATCH_VIRTUAL : DISPATCH_INTERFACE);
+    emit_method_call(c, resolved,
+                     resolved->vtable_index != NO_VTABLE_INDEX ? DISPATCH_VIRTUAL : DISPATCH_INTERFACE);
 }
 
 static void finish_alternative(Compiler *c, Join *done) {
@@ -289,7 +290,7 @@ static void try_guess(Compiler *c, Guess guess, Join *done, bool exits, bool may
         guess.class ? emit_class_test(c, receiver, guess.class) : emit_method_test(c, receiver, guess.target);
     Label miss = exits ? exit_label(c, EXIT_RECEIVER) : label_new(c->buffer);
     emit_jump_if(c, condition_negate(matches), miss);
-    const State *missed = exits ? NULL : state_copy(c, c->state);
+    const State *missed = exits ? NULL : state_save(c, c->state);
     compiler_depend_on(c, guess.class ? guess.class : guess.target->holder);
     if (guess.class)
         learn(c, receiver->id, IS_EXACT, guess.class);

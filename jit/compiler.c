@@ -35,7 +35,7 @@ static bool finish(Compiler *c) {
     code->hot_size = c->buffer->sections[SECTION_HOT].bytes.count;
     buffer_finish(c->buffer);
     sites_finish(c);
-    return cache_install(&vm.jit->cache, code, c->buffer);
+    return code_cache_install(&vm.jit->cache, code, c->buffer);
 }
 
 Code *compile(Thread *thread, Method *method, int32_t entry_bci, const CompiledMethod *history) {

@@ -65,7 +65,7 @@ static void finish_branch(Compiler *c, const Instruction *branch, ConditionCode 
         pop(c, operands);
     } else {
         pop(c, operands);
-        const State *before = fact.id && fact.when_taken ? state_copy(c, c->state) : NULL;
+        const State *before = fact.id && fact.when_taken ? state_save(c, c->state) : NULL;
         learn_on_side(c, fact, true);
         join_jump_if(c, condition, branch_target(scope, branch, true), taken >= not_taken / 2);
         if (before)
@@ -185,7 +185,7 @@ void translate_return(Compiler *c) {
         narrow_result(c, method->result);
     Kind kind = kind_of_type(method->result);
     if (!scope->caller) {
-        emit_return(c, kind);
+        emit_method_return(c, kind);
         return;
     }
     Slot result = kind == KIND_NONE ? DEAD_SLOT : *stack_slot(c, kind_slots(kind));

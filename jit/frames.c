@@ -9,7 +9,7 @@ bool activation_at(uintptr_t *sp, Value *registers, CompiledActivation *activati
     if (pc == vm.jit->stubs.enter_return)
         return false;
     /* The last instruction may be a call, whose return address is just past the end. */
-    Code *code = cache_find(&vm.jit->cache, pc - 1);
+    Code *code = code_cache_find(&vm.jit->cache, pc - 1);
     const Site *site = code ? code_find_site(code, pc) : NULL;
     CHECK(site);
     *activation = (CompiledActivation){code, site, sp, registers, (Value *)(sp + 1)};

@@ -9,7 +9,7 @@
 #include <string.h>
 
 Fallback fallback_begin(Compiler *c) {
-    return (Fallback){label_new(c->buffer), state_copy(c, c->state)};
+    return (Fallback){label_new(c->buffer), state_save(c, c->state)};
 }
 
 void fallback_end(Compiler *c, Fallback fallback, Method *method) {
@@ -18,7 +18,7 @@ void fallback_end(Compiler *c, Fallback fallback, Method *method) {
     OUT_OF_LINE(c->buffer) {
         label_bind(c->buffer, fallback.label);
         state_restore(c, fallback.state);
-        emit_call(c, method, DISPATCH_DIRECT);
+        emit_method_call(c, method, DISPATCH_DIRECT);
         join_jump(c, &done, NULL);
     }
     join_enter(c, &done);

@@ -129,7 +129,7 @@ const char *jit_start(void) {
     Jit *jit = vm.jit = memory_allocate(sizeof(Jit));
     pthread_mutex_init(&jit->lock, NULL);
     jit->features = processor_features();
-    if (!cache_open(&jit->cache, vm.options.code_cache_size) || !stubs_generate(jit))
+    if (!code_cache_open(&jit->cache, vm.options.code_cache_size) || !stubs_generate(jit))
         return "cannot map the code cache";
     vm.interpreter_entry = jit->stubs.interpret;
     vm.hooks.compile = compile_method;

@@ -121,7 +121,7 @@ static void widen_layout(Compiler *c, Join *join) {
     for (uint32_t i = 0; i < join->state->top; i++) {
         if (!needs_own_place(join->state, c->state, i))
             continue;
-        before = before ? before : state_copy(c, join->state);
+        before = before ? before : state_save(c, join->state);
         give_own_place(c, join->state, i, c->state->slots[i].reg);
     }
     if (!before)
@@ -168,7 +168,7 @@ static void keep_common_facts(State *join, const State *arriving) {
 
 static void arrive(Compiler *c, Join *join, const Block *block) {
     if (!join->state) {
-        join->state = state_copy(c, c->state);
+        join->state = state_save(c, c->state);
         join->label = label_new(c->buffer);
         for (uint32_t i = 0; block && i < c->scope->method->max_locals; i++)
             if (block->flow->locals[i] == KIND_NONE)
@@ -306,7 +306,7 @@ void join_seal_loop(Compiler *c, Block *header) {
         if (c->state->slots[i].kind != KIND_NONE && !loop_changes(c, header, i))
             slot_spill(c, &c->state->slots[i]);
 
-    State *state = state_copy(c, c->state);
+    State *state = state_save(c, c->state);
     if (header->has_side_entry)
         state->guard_count = 0;
     for (uint32_t i = 0; i < state->top; i++) {

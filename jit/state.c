@@ -172,7 +172,7 @@ static size_t state_size(const State *state) {
     return sizeof(State) + state->top * sizeof(Slot);
 }
 
-State *state_copy(Compiler *c, const State *state) {
+State *state_save(Compiler *c, const State *state) {
     return memcpy(compiler_allocate(c, state_size(state)), state, state_size(state));
 }
 

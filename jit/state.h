@@ -81,7 +81,7 @@ RegisterSet state_registers(const State *state, uint32_t count);
 /* A spill slot that no value of `state` is in, for the value of slot `index`. */
 uint16_t state_free_spill(Compiler *c, const State *state, uint32_t index);
 
-State *state_copy(Compiler *c, const State *state);
+State *state_save(Compiler *c, const State *state);
 void state_restore(Compiler *c, const State *saved);
 
 /* merge.c */

@@ -64,7 +64,7 @@ void jit_sweep_end(void (*keep)(Class *class)) {
     vector_each(entry, &jit->codes) {
         Code *code = *entry;
         if (code->is_condemned) {
-            cache_remove(&jit->cache, code);
+            code_cache_remove(&jit->cache, code);
             code_free(code);
             continue;
         }

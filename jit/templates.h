@@ -17,7 +17,7 @@ void emit_store_spill(Compiler *c, uint16_t spill, const Slot *from);
 void emit_method_entry(Compiler *c, const Method *method);
 void emit_loop_entry(Compiler *c, const Kind *kinds, uint32_t count);
 
-void emit_return(Compiler *c, Kind kind);
+void emit_method_return(Compiler *c, Kind kind);
 void emit_poll(Compiler *c);
 void emit_exit_call(Compiler *c);
 void emit_throw(Compiler *c);
@@ -55,7 +55,7 @@ void emit_get_field(Compiler *c, BasicType type, uint32_t offset);
 void emit_put_field(Compiler *c, const Field *field);
 void emit_get_static(Compiler *c, BasicType type, uint32_t offset);
 void emit_put_static(Compiler *c, const Field *field);
-void emit_new(Compiler *c, Class *class);
+void emit_new_object(Compiler *c, Class *class);
 void emit_monitor_enter(Compiler *c);
 void emit_monitor_exit(Compiler *c);
 
@@ -94,7 +94,7 @@ void emit_new_multi_array(Compiler *c, Class *class, unsigned dimensions);
 /* calls.c. The receiver is known not to be null. */
 typedef enum Dispatch { DISPATCH_DIRECT, DISPATCH_VIRTUAL, DISPATCH_INTERFACE } Dispatch;
 
-void emit_call(Compiler *c, const Method *method, Dispatch dispatch);
+void emit_method_call(Compiler *c, const Method *method, Dispatch dispatch);
 
 /* Calls the Method whose address is the long on top of the stack, with the `slots` below that. */
 void emit_indirect_call(Compiler *c, uint32_t slots, BasicType result);

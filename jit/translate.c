@@ -237,7 +237,7 @@ static void translate_class_use(Compiler *c, const Instruction *instruction) {
     switch (instruction->opcode) {
     case OP_new:
         require_initialized(c, class);
-        emit_new(c, class);
+        emit_new_object(c, class);
         learn_new(c, class);
         break;
     case OP_anewarray:

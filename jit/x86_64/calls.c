@@ -57,7 +57,7 @@ static void emit_interface_selection(Buffer *b, const Method *resolved) {
     }
 }
 
-void emit_call(Compiler *c, const Method *method, Dispatch dispatch) {
+void emit_method_call(Compiler *c, const Method *method, Dispatch dispatch) {
     Buffer *b = c->buffer;
     pass_arguments(c, method->argument_slots);
     if (dispatch == DISPATCH_DIRECT) {

@@ -69,7 +69,7 @@ void emit_loop_entry(Compiler *c, const Kind *kinds, uint32_t count) {
     }
 }
 
-void emit_return(Compiler *c, Kind kind) {
+void emit_method_return(Compiler *c, Kind kind) {
     if (kind != KIND_NONE)
         emit_load_register(c, SCRATCH, stack_slot(c, kind_slots(kind)));
     asm_adjust_frame(c->buffer, ADD);

@@ -117,7 +117,7 @@ void emit_status_guard(Compiler *c, const Class *class, unsigned status, SlowPat
 }
 
 /* A TLAB is zeroed in advance, so an object needs only its class. */
-void emit_new(Compiler *c, Class *class) {
+void emit_new_object(Compiler *c, Class *class) {
     SlowPath path = {slow_new_object, 1, {meta_ref(class)}};
     if (class->has_finalizer) {
         emit_load_by_slow_path(c, KIND_REFERENCE, path);

@@ -146,7 +146,7 @@ bool stubs_generate(Jit *jit) {
     emit_leaf_path(b);
 
     Code code = {0};
-    bool has_room = cache_install(&jit->cache, &code, b);
+    bool has_room = code_cache_install(&jit->cache, &code, b);
 #define STUB(name) .name = (const void *)(code.start + buffer_offset(b, b->labels.items[name]))
     jit->stubs = (Stubs){STUB(enter),     STUB(enter_return), STUB(interpret), STUB(select_interface),
                          STUB(slow_path), STUB(leaf_path),    STUB(exit),      STUB(plain_return)};
@@ -176,7 +176,7 @@ bool processor_handle_fault(UNUSED Thread *thread, void *ucontext) {
     enum { POLL_LENGTH = 2 };
     greg_t *registers = ((ucontext_t *)ucontext)->uc_mcontext.gregs;
     const uint8_t *pc = (const uint8_t *)registers[REG_RIP];
-    const Code *code = cache_find(&vm.jit->cache, pc);
+    const Code *code = code_cache_find(&vm.jit->cache, pc);
     if (!code)
         return false;
     const Site *site = code_find_site(code, pc + 1);
@@ -193,7 +193,7 @@ bool processor_handle_fault(UNUSED Thread *thread, void *ucontext) {
 }
 
 Method *processor_find_method(const void *ucontext) {
-    const Code *code = cache_find(
+    const Code *code = code_cache_find(
         &vm.jit->cache, (const uint8_t *)((const ucontext_t *)ucontext)->uc_mcontext.gregs[REG_RIP]);
     return code ? code->method : NULL;
 }
