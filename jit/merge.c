@@ -299,6 +299,25 @@ static void assign_loop_registers(const Compiler *c, const Block *header, State 
     }
 }
 
+void join_invent(Compiler *c, Block *header) {
+    const Scope *scope = c->scope;
+    const FlowBlock *flow = header->flow;
+    uint32_t stack_base = method_stack_base(scope->method);
+    state_restore(c, scope->order[0]->join.state);
+    c->state->top = scope->base + stack_base + flow->stack_depth;
+    for (uint32_t i = 0; i < stack_base + flow->stack_depth; i++)
+        if (i != method_lock_slot(scope->method))
+            *local_slot(c, i) = DEAD_SLOT;
+    for (uint32_t i = 0; i < stack_base + flow->stack_depth; i++) {
+        if (i == method_lock_slot(scope->method))
+            continue;
+        local_slot(c, i)->kind = i < stack_base ? flow->locals[i] : flow->stack[i - stack_base];
+        if (local_slot(c, i)->kind != KIND_NONE)
+            give_own_place(c, c->state, scope->base + i, NO_REGISTER);
+    }
+    arrive(c, &header->join, header);
+}
+
 /* What the loop leaves alone keeps its facts and is stored once, so that its register is free for the taking.
  * What it changes gets a place of its own. */
 void join_seal_loop(Compiler *c, Block *header) {

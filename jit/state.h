@@ -106,6 +106,9 @@ Label join_label(Compiler *c, Block *block);
 /* Goes on compiling at the join, if anything arrives there. */
 void join_enter(Compiler *c, Join *join);
 
+/* Gives a layout to a loop header that only its back edges may yet reach. */
+void join_invent(Compiler *c, Block *header);
+
 /* Having entered a block that heads a loop, settles where its values are for all turns. */
 void join_seal_loop(Compiler *c, Block *header);
 

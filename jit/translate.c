@@ -331,6 +331,8 @@ void translate_scope(Compiler *c) {
     Scope *scope = c->scope;
     join_jump(c, &scope->order[0]->join, scope->order[0]);
     for (Block **block = scope->order; *block; block++) {
+        if ((*block)->has_side_entry && !(*block)->join.state)
+            join_invent(c, *block);
         join_enter(c, &(*block)->join);
         if (c->is_reachable)
             translate_block(c, *block);
