@@ -143,7 +143,7 @@ Class *boot_class_load(Task *task, Symbol *name, bool *is_memory_short) {
 }
 
 static bool make_primitives(void) {
-    for (BasicType type = 0; type < TYPE_COUNT; type++) {
+    for (int type = 0; type < TYPE_COUNT; type++) {
         if (type == TYPE_REFERENCE)
             continue;
         Class *class = vm.primitive_classes[type] = class_build_primitive(type);
