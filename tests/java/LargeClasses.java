@@ -91,7 +91,7 @@ public class LargeClasses {
     public static void main(String[] args) throws Exception {
         int scale = args.length > 0 ? Integer.parseInt(args[0]) : 1;
         deep(100, 0);
-        if (args.length > 0) deep(3000 * scale, 256 << 10); // HotSpot itself may crash here
+        deep(3000 * scale, 256 << 10); // this crashes HotSpot, so the expected output is in a file
         manyInterfaces(300 * scale);
         manyMembers(6000 * scale);
         manyLoaders(2000 * scale);
