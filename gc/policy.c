@@ -1,5 +1,5 @@
-#include "gc/machine.h"
 #include "gc/task_heap.h"
+#include "vm/machine.h"
 
 #define FIRST_NURSERY_SIZE (1 * MB)
 #define LARGEST_NURSERY_SIZE (256 * MB)

@@ -10,6 +10,7 @@
 #include "isolate/watcher.h"
 #include "lib/natives.h"
 #include "vm/carrier.h"
+#include "vm/machine.h"
 #include "vm/thread.h"
 #include "vm/vm.h"
 
@@ -243,6 +244,12 @@ static void publish(MvmTask *life) {
 
 MvmTask *life_start(TaskSpec *spec, Isolate *isolate_or_null, void *context, MvmError *error) {
     MvmTask *life = life_new(spec, isolate_or_null, context);
+    if (!carriers_have_room_for_task()) {
+        error_set(error, MVM_ERROR_SYSTEM,
+                  "cannot start the task: the process is near its limit of %zu threads", machine_threads());
+        life_release(life);
+        return NULL;
+    }
     if (!task_create(&life->task)) {
         error_set(error, MVM_ERROR_SYSTEM, "cannot map memory for the task: %s", strerror(errno));
         life_release(life);

@@ -1,5 +1,6 @@
 #include "vm/carrier.h"
 
+#include "vm/machine.h"
 #include "vm/safepoint.h"
 #include "vm/task.h"
 #include "vm/vm.h"
@@ -7,6 +8,7 @@
 #include <errno.h>
 #include <linux/futex.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <ucontext.h>
 #include <unistd.h>
@@ -21,6 +23,12 @@ typedef struct CarrierRequest {
     CarrierBody body;
     void *argument;
 } CarrierRequest;
+
+typedef struct VmCarriers {
+    _Atomic size_t count;
+    _Atomic size_t ceiling; /* 0 until there are enough carriers for it to matter */
+    _Atomic size_t futex_slots;
+} VmCarriers;
 
 static _Thread_local Task *own_task;
 
@@ -49,6 +57,39 @@ int native_thread_start(size_t stack_size, void *(*body)(void *), void *argument
     return error;
 }
 
+/* ---- How many there are ---- */
+
+enum { FEW_CARRIERS = 16 };
+
+static bool count_is_below(size_t sixteenths) {
+    VmCarriers *carriers = vm.carriers;
+    if (carriers->count < FEW_CARRIERS)
+        return true;
+    if (!carriers->ceiling)
+        carriers->ceiling = machine_threads();
+    return carriers->count < carriers->ceiling / 16 * sixteenths;
+}
+
+bool carriers_have_room_for_task(void) {
+    return count_is_below(15);
+}
+
+bool carriers_have_room_for_thread(const Task *task) {
+    return count_is_below(task->carrier_count < FEW_CARRIERS ? 15 : 12);
+}
+
+/* Since Linux 6.17 a process hashes its sleeping threads into a few slots for each processor, so with
+ * thousands asleep every wake-up would search a long chain. Older kernels refuse the call. */
+static void widen_futex_hash(void) {
+    enum { PR_FUTEX_HASH_OPTION = 78, SET_SLOTS = 1, SLEEPERS_PER_SLOT = 4, LEAST_SLOTS = 64, GROWTH = 16 };
+    size_t slots = vm.carriers->futex_slots, least = MAX_OF(slots, LEAST_SLOTS);
+    if (vm.carriers->count > least * SLEEPERS_PER_SLOT &&
+        atomic_compare_exchange_strong(&vm.carriers->futex_slots, &slots, least * GROWTH))
+        prctl(PR_FUTEX_HASH_OPTION, SET_SLOTS, least * GROWTH, 0, 0);
+}
+
+/* ---- Starting and leaving ---- */
+
 static void drop_requests(Task *task) {
     for (CarrierRequest *request = atomic_exchange(&task->carrier_requests, NULL), *next; request;
          request = next) {
@@ -58,6 +99,7 @@ static void drop_requests(Task *task) {
 }
 
 static void leave(Task *task) {
+    vm.carriers->count--;
     if (--task->carrier_count > 0)
         return;
     pthread_mutex_lock(&task->threads_lock);
@@ -70,6 +112,7 @@ static void *carry(void *argument) {
     CarrierRequest request = *(CarrierRequest *)argument;
     free(argument);
     own_task = request.task;
+    widen_futex_hash();
     request.body(request.task, request.argument);
     leave(request.task);
     return NULL;
@@ -84,9 +127,12 @@ static CarrierRequest *request_new(Task *task, size_t stack_size, CarrierBody bo
 static int request_fulfil(CarrierRequest *request) {
     Task *task = request->task;
     task->carrier_count++;
+    vm.carriers->count++;
     int error = native_thread_start(request->stack_size, carry, request);
-    if (error)
+    if (error) {
         task->carrier_count--;
+        vm.carriers->count--;
+    }
     return error;
 }
 
@@ -130,6 +176,8 @@ void carriers_serve_requests(Task *task) {
         }
     }
 }
+
+/* ---- Prodding ---- */
 
 /* An attached thread is the VM's to disturb only while it runs a Java call. */
 static bool may_interrupt(const Thread *thread) {
@@ -225,6 +273,7 @@ static void handle_prod(int signal UNUSED, siginfo_t *info UNUSED, void *context
 }
 
 void carriers_start(void) {
+    vm.carriers = memory_allocate(sizeof *vm.carriers);
     struct sigaction action = {.sa_sigaction = handle_prod, .sa_flags = SA_SIGINFO | SA_RESTART};
     sigaction(PROD_SIGNAL, &action, NULL);
 }

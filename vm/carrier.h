@@ -12,7 +12,7 @@
 
 typedef void (*CarrierBody)(Task *task, void *argument);
 
-/* Installs the handler of the signal that gets carriers out of system calls. Once for the VM. */
+/* Once for the VM. It installs the handler of the signal that gets carriers out of system calls. */
 void carriers_start(void);
 
 /* Starts the first carrier, which takes over the caller's hold on the task. Returns 0 or an errno value. */
@@ -21,6 +21,11 @@ int carrier_start_first(Task *task, size_t stack_size, CarrierBody body, void *a
 /* Starts a further one. Any thread may call it. An outsider's request is dropped if the task ends first.
  * Returns 0 or an errno value. Leaf. */
 int carrier_start(Task *task, size_t stack_size, CarrierBody body, void *argument);
+
+/* The process can have only so many threads, and the last of them are kept back: a task that has many may
+ * take three quarters, so that others can still start and have a few. Any thread may ask. */
+bool carriers_have_room_for_task(void);
+bool carriers_have_room_for_thread(const Task *task);
 
 /* The task whose carrier the caller is, or NULL. */
 Task *carrier_task(void);

@@ -28,6 +28,7 @@ typedef struct Vm {
     struct SymbolTable *symbols;
     struct Metaspace *metaspace;
     struct VmThreads *threads;
+    struct VmCarriers *carriers;
     struct VmFaults *faults;
     struct VmHeap *heap;
     struct VmClasses *classes;

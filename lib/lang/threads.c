@@ -165,7 +165,7 @@ bool threads_launch(Thread *thread, Handle handle) {
     }
     thread_set_status(started, THREAD_STATUS_RUNNABLE);
     bool is_limited = is_over_limit(thread->task);
-    if (!is_limited && threads_carry(started) == 0)
+    if (!is_limited && carriers_have_room_for_thread(thread->task) && threads_carry(started) == 0)
         return true;
 
     thread_set_status(started, THREAD_STATUS_NEW);

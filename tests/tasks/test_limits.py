@@ -2,7 +2,10 @@
 
 import os
 import random
+import subprocess
 import tempfile
+import time
+import unittest
 from pathlib import Path
 
 from tests import support
@@ -86,6 +89,75 @@ class Threads(support.TestCase):
         self.assert_result(result, f"19 started, then NEW: {message}\none more\n")
 
 
+@unittest.skipUnless(os.geteuid() == 0, "the kernel would count the user's other threads against the limit")
+class ThreadsOfTheProcess(support.TestCase):
+    def test_a_task_cannot_take_all_of_the_process(self) -> None:
+        meeting = f"-Dmeeting={self.scratch}"
+        tasks = [fixture("ThreadBomb", "served"), fixture("Exhaust", "serve-after", "exhausted")]
+        lines = "".join(support.task_line([meeting, *task]) + "\n" for task in tasks)
+        result = support.run("prlimit", "--nproc=1600", support.MVM, "batch", "-", stdin=lines)
+        self.assertEqual(result.status, 0, result.stderr)
+        self.assertRegex(result.stdout, r"^1\d{3} started, then NEW: unable to create .*\nserved\none more\n$")
+
+    def test_tasks_past_the_limit_are_refused(self) -> None:
+        tasks = self.scratch / "tasks"
+        tasks.write_text((support.task_line(["--timeout", "60s", *fixture("Stuck", "sleep")]) + "\n") * 130)
+        command: list[Word] = ["prlimit", "--nproc=128", support.MVM, "batch", tasks]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+            assert process.stderr
+            complaint = process.stderr.readline()
+            process.kill()
+        self.assertIn("the process is near its limit of 128 threads", complaint)
+
+
+class Exhaustion(support.TestCase):
+    """The task at fault gets an error that names the resource, and its neighbour goes on meanwhile."""
+
+    def check(self, resource: str, message: str, *options: str) -> None:
+        tasks = [[*options, *fixture("Exhaust", resource)], fixture("Exhaust", "serve-after", "exhausted")]
+        greedy, neighbour = support.run_tasks(tasks, f"-Dmeeting={self.scratch}")
+        self.assert_result(neighbour, "served\n")
+        self.assertEqual(greedy.status, 0, greedy.stderr)
+        self.assertIn(message, greedy.stdout)
+
+    def test_descriptors(self) -> None:
+        self.check("descriptors", "Too many open files")
+
+    def test_heap(self) -> None:
+        self.check("heap", "OutOfMemoryError: Java heap space", "-Xmx16m")
+
+    def test_stack(self) -> None:
+        self.check("stack", "StackOverflowError")
+
+    def test_direct_buffers(self) -> None:
+        self.check("direct", "direct buffer memory", "-Xmx16m")
+
+    def test_heap_too_small_to_boot(self) -> None:
+        for size in ["1k", "256k", "512k", "1m"]:
+            small = [f"-Xmx{size}", *fixture("Hello")]
+            done = support.batch([small, small, fixture("Hello")], "-j", "1")
+            self.assertIn(done.status, (0, 1, 2), done.stderr)
+
+
+class Signals(support.TestCase):
+    def test_hooks_run_with_the_tasks_own_streams_wherever_its_only_thread_is(self) -> None:
+        os.mkfifo(self.scratch / "silent")
+        self.addCleanup(os.close, os.open(self.scratch / "silent", os.O_RDWR))
+        outputs = {way: self.scratch / way for way in ["spin", "sleep", "read", "accept", "select", "write"]}
+        common: list[Word] = ["-Dhook=true", "--stdin", self.scratch / "silent"]
+        tasks = self.scratch / "tasks"
+        lines = [support.task_line([*common, "--stdout", out, *fixture("Stuck", way)]) for way, out in outputs.items()]
+        tasks.write_text("\n".join(lines))
+        with subprocess.Popen([support.MVM, "batch", tasks], stderr=subprocess.DEVNULL) as process:
+            self.addCleanup(process.kill)
+            while process.poll() is None and not all(out.exists() and out.read_text() for out in outputs.values()):
+                time.sleep(0.02)
+            time.sleep(0.3)
+            process.terminate()
+            process.wait(support.TIME_LIMIT_S)
+        self.assertEqual({way: out.read_text() for way, out in outputs.items()}, dict.fromkeys(outputs, "stuck\nhook\n"))
+
+
 class RandomKills(support.TestCase):
     def check(self, names: list[str], victim_count: int, seed: int) -> None:
         draw = random.Random(seed)
@@ -118,11 +190,12 @@ class Levels(support.TestCase):
         data = self.scratch / "data"
         data.write_bytes(bytes(1 << 16))
         ways = ["return", "exit", "halt", "uncaught", "exit-in-thread", "uncaught-in-thread"]
-        stuck = ["sleep", "deadlock", "accept", "select", "child", "resources", "many-threads"]
+        stuck = ["sleep", "deadlock", "accept", "select", "child", "resources"]
         return [
             *(fixture("WaysToEnd", way) for way in ways * 5),
             *(["--timeout", "25ms", *fixture("Stuck", way, data)] for way in stuck),
             ["--cpu-limit", "5ms", *fixture("Stuck", "spin")],
+            ["--timeout", "25ms", "-Xmx8m", *fixture("Stuck", "many-threads")],
             fixture("NoSuchClass"),
             ["--max-threads", "4", *fixture("ThreadBomb")],
         ]

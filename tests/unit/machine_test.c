@@ -1,5 +1,5 @@
-#include "gc/machine.h"
 #include "tests/unit/unit.h"
+#include "vm/machine.h"
 
 #include <ftw.h>
 #include <stdint.h>
@@ -31,7 +31,7 @@ static size_t limit_of(const File *files) {
         fputs(files->text, file);
         fclose(file);
     }
-    size_t limit = machine_cgroup_limit("cgroup", root);
+    size_t limit = machine_cgroup_limit(CGROUP_MEMORY, "cgroup", root);
     nftw(root, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
     return limit;
 }

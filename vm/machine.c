@@ -1,4 +1,4 @@
-#include "gc/machine.h"
+#include "vm/machine.h"
 
 #include "vm/base.h"
 
@@ -6,7 +6,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
+
+static const struct {
+    const char *controller, *unified, *legacy;
+} cgroup_files[] = {
+    [CGROUP_MEMORY] = {"memory", "memory.max", "memory.limit_in_bytes"},
+    [CGROUP_THREADS] = {"pids", "pids.max", "pids.max"},
+};
 
 static size_t read_limit(const char *path) {
     FILE *file = fopen(path, "re");
@@ -24,14 +32,14 @@ static size_t limit_along(const char *root, const char *mount, char *group, cons
     for (char *end = group + strlen(group); end; end = strrchr(group, '/')) {
         *end = '\0';
         char path[PATH_MAX];
-        snprintf(path, sizeof path, "%s%s%s/%s", root, mount, group, file);
+        snprintf(path, sizeof path, "%s/%s%s/%s", root, mount, group, file);
         size_t found = read_limit(path);
         limit = MIN_OF(limit, found);
     }
     return limit;
 }
 
-size_t machine_cgroup_limit(const char *membership, const char *root) {
+size_t machine_cgroup_limit(CgroupResource resource, const char *membership, const char *root) {
     FILE *file = fopen(membership, "re");
     if (!file)
         return SIZE_MAX;
@@ -45,9 +53,10 @@ size_t machine_cgroup_limit(const char *membership, const char *root) {
         *group++ = '\0';
         size_t found = SIZE_MAX;
         if (!controllers[1])
-            found = limit_along(root, "", group, "memory.max");
-        else if (strstr(controllers, "memory"))
-            found = limit_along(root, "/memory", group, "memory.limit_in_bytes");
+            found = limit_along(root, "", group, cgroup_files[resource].unified);
+        else if (strstr(controllers, cgroup_files[resource].controller))
+            found =
+                limit_along(root, cgroup_files[resource].controller, group, cgroup_files[resource].legacy);
         limit = MIN_OF(limit, found);
     }
     fclose(file);
@@ -56,6 +65,22 @@ size_t machine_cgroup_limit(const char *membership, const char *root) {
 
 size_t machine_memory(void) {
     size_t physical = (size_t)sysconf(_SC_PHYS_PAGES) * (size_t)sysconf(_SC_PAGESIZE);
-    size_t limit = machine_cgroup_limit("/proc/self/cgroup", "/sys/fs/cgroup");
+    size_t limit = machine_cgroup_limit(CGROUP_MEMORY, "/proc/self/cgroup", "/sys/fs/cgroup");
     return MIN_OF(physical, limit);
+}
+
+size_t machine_threads(void) {
+    enum { MAPPINGS_PER_THREAD = 3 }; /* its stack, the guard below that, and perhaps its task's table */
+    struct rlimit processes;
+    const size_t limits[] = {
+        getrlimit(RLIMIT_NPROC, &processes) == 0 ? processes.rlim_cur : SIZE_MAX,
+        read_limit("/proc/sys/kernel/pid_max"),
+        read_limit("/proc/sys/kernel/threads-max"),
+        read_limit("/proc/sys/vm/max_map_count") / MAPPINGS_PER_THREAD,
+        machine_cgroup_limit(CGROUP_THREADS, "/proc/self/cgroup", "/sys/fs/cgroup"),
+    };
+    size_t tightest = SIZE_MAX;
+    for (size_t i = 0; i < COUNT_OF(limits); i++)
+        tightest = MIN_OF(tightest, limits[i]);
+    return tightest;
 }
