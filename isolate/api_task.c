@@ -68,14 +68,19 @@ static const MvmEndReason end_reasons[] = {
 static MvmEndReason end_reason(const MvmTask *life) {
     const Task *task = &life->task;
     bool obeyed_signal =
-        life->stop_signal && task->end_cause == END_HALT && task->exit_status == 128 + life->stop_signal;
+        life->stop_signal && task->end_cause == END_EXIT && task->exit_status == 128 + life->stop_signal;
     return obeyed_signal ? MVM_END_SIGNAL : end_reasons[task->end_cause];
 }
 
 static MvmTaskStatistics read_counters(const MvmTask *life) {
     const TaskCounters *counters = &life->task.counters;
+    const MvmTask *root = life;
+    while (root->parent)
+        root = root->parent;
     return (MvmTaskStatistics){.id = life->task.id,
                                .parent_id = life->parent ? life->parent->task.id : 0,
+                               .root_id = root->task.id,
+                               .has_descendants = life->task.account.has_descendants,
                                .threads = counters->live_threads,
                                .allocated_bytes = counters->allocated_bytes,
                                .heap_bytes = counters->heap_bytes,

@@ -147,8 +147,10 @@ typedef enum MvmEndReason {
 
 /* Later versions add fields only at the end. */
 typedef struct MvmTaskStatistics {
-    uint64_t id;        /* from 1, never reused */
-    uint64_t parent_id; /* 0 for a task that the host started */
+    uint64_t id;          /* from 1, never reused */
+    uint64_t parent_id;   /* 0 for a task that the host started */
+    uint64_t root_id;     /* the task that the host started: itself or an ancestor */
+    bool has_descendants; /* it has started a task, at some time */
     MvmTaskState state;
     MvmEndReason reason;
     int32_t exit_status; /* 0 to 255, once it has ended */
@@ -204,7 +206,8 @@ typedef enum MvmReportFormat { MVM_REPORT_JSON, MVM_REPORT_HTML } MvmReportForma
 MVM_API bool mvm_task_report_heap(MvmTask *task, MvmReportFormat format, int descriptor, MvmError *error);
 
 /* Messages to and from a task that has host links. Both sides wait until they meet. The task sees a data
- * message, and sends data or a string, which arrives as UTF-8. Release what was received with free(). */
+ * message, and sends data or a string, which arrives as UTF-8. What is received is followed by a NUL; release
+ * it with free(). */
 MVM_API bool mvm_task_send(MvmTask *task, const void *bytes, size_t length, int64_t timeout_ms,
                            MvmError *error);
 MVM_API void *mvm_task_receive(MvmTask *task, size_t *length, int64_t timeout_ms, MvmError *error);

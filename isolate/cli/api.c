@@ -5,8 +5,6 @@
 
 #include <dlfcn.h>
 #include <limits.h>
-#include <signal.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -55,16 +53,4 @@ MvmTaskStatistics api_statistics(const Api *api, MvmTask *task) {
     MvmTaskStatistics statistics;
     api->task_statistics(task, &statistics, sizeof statistics);
     return statistics;
-}
-
-void api_signal_all(const Api *api, MvmVm *vm, int signal_number) {
-    MvmTask **tasks = api->vm_tasks(vm, NULL);
-    for (MvmTask **task = tasks; task && *task; task++) {
-        if (signal_number == SIGKILL)
-            api->task_kill(*task);
-        else if (api_statistics(api, *task).parent_id == 0)
-            api->task_signal(*task, signal_number, NULL);
-        api->task_release(*task);
-    }
-    free(tasks);
 }

@@ -50,6 +50,3 @@ bool api_locate(char *path);
 bool api_load(Api *api);
 
 MvmTaskStatistics api_statistics(const Api *api, MvmTask *task);
-
-/* Sends a signal to every task that the command started. SIGKILL kills them, and their descendants too. */
-void api_signal_all(const Api *api, MvmVm *vm, int signal_number);

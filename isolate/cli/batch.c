@@ -1,6 +1,7 @@
 #include "isolate/cli/batch.h"
 
 #include "isolate/cli/clock.h"
+#include "isolate/cli/family.h"
 #include "isolate/cli/output.h"
 #include "isolate/cli/plan.h"
 #include "isolate/cli/progress.h"
@@ -43,10 +44,14 @@ typedef struct Batch {
     int64_t kill_time_ms; /* 0 until the batch is being stopped */
 } Batch;
 
+static Family all_tasks(const Batch *batch) {
+    return (Family){batch->api, batch->vm, NULL};
+}
+
 static void on_signal(void *context, int signal_number) {
     Batch *batch = context;
     if (!signal_asks_to_stop(signal_number)) {
-        api_signal_all(batch->api, batch->vm, signal_number);
+        family_signal(all_tasks(batch), signal_number);
         return;
     }
     if (batch->interruption_count++ == 0)
@@ -57,14 +62,14 @@ static void stop(Batch *batch, int signal_number) {
     if (batch->kill_time_ms)
         return;
     batch->kill_time_ms = clock_now_ms() + GRACE_MS;
-    api_signal_all(batch->api, batch->vm, signal_number);
+    family_signal(all_tasks(batch), signal_number);
 }
 
 static void heed_interruptions(Batch *batch) {
     if (batch->interruption)
         stop(batch, batch->interruption);
     if (batch->kill_time_ms && (batch->interruption_count > 1 || clock_now_ms() >= batch->kill_time_ms))
-        api_signal_all(batch->api, batch->vm, SIGKILL);
+        family_signal(all_tasks(batch), SIGKILL);
 }
 
 static void account(Batch *batch, const ReportRow *row) {
@@ -187,6 +192,12 @@ static void run_tasks(Batch *batch) {
     }
 }
 
+static void await_descendants(Batch *batch) {
+    for (MvmTask *task; (task = family_find_survivor(all_tasks(batch))); batch->api->task_release(task))
+        while (batch->api->task_wait(task, PROGRESS_INTERVAL_MS) < 0)
+            heed_interruptions(batch);
+}
+
 static int finish(Batch *batch) {
     size_t skipped = batch->plan.count - batch->next_line;
     if (skipped)
@@ -239,6 +250,7 @@ int batch_main(Words words) {
     signals_listen(on_signal, &batch);
     progress_begin(&batch.progress);
     run_tasks(&batch);
+    await_descendants(&batch);
     progress_end(&batch.progress);
     exit(finish(&batch)); /* from here, because other threads still use this frame */
 }

@@ -41,6 +41,7 @@ bool run_start(Run *run, MvmVm *vm) {
     if (!report_open(&run->report, run->report_path, &run->caller))
         return false;
     MvmError error;
+    run->vm = vm;
     run->task = run->api->task_start(vm, run->options, NULL, &error);
     if (run->task)
         return true;
@@ -53,8 +54,11 @@ bool run_start(Run *run, MvmVm *vm) {
     return complain_to(run->caller.streams[STDERR_FILENO], "%s", error.message);
 }
 
-void run_finish(Run *run, MvmVm *vm) {
+void run_finish(Run *run, Awaiter *await, void *context) {
     const Api *api = run->api;
+    await(run, run->task, context);
+    for (MvmTask *member; (member = family_find_survivor(run_family(run))); api->task_release(member))
+        await(run, member, context);
     run->status = api->task_wait(run->task, MVM_FOREVER);
     report_write(&run->report, &(ReportRow){.name = api->task_name(run->task),
                                             .statistics = api_statistics(api, run->task)});
@@ -66,12 +70,16 @@ void run_finish(Run *run, MvmVm *vm) {
         complain_to(run->caller.streams[STDERR_FILENO], "%s was ended: %s", api->task_name(run->task),
                     report_reason(reason));
     if (run->wants_counters)
-        report_print_counters(api, vm, run->caller.streams[STDERR_FILENO]);
+        report_print_counters(api, run->vm, run->caller.streams[STDERR_FILENO]);
 }
 
 static void forward_signal(void *context, int signal_number) {
-    const Run *run = context;
-    run->api->task_signal(run->task, signal_number, NULL);
+    family_signal(run_family(context), signal_number);
+}
+
+static void just_wait(const Run *run, MvmTask *member, void *context) {
+    (void)context;
+    run->api->task_wait(member, MVM_FOREVER);
 }
 
 int run_main(Words words) {
@@ -94,7 +102,7 @@ int run_main(Words words) {
     signals_catch();
     if (run_start(&run, vm)) {
         signals_listen(forward_signal, &run);
-        run_finish(&run, vm);
+        run_finish(&run, just_wait, NULL);
     }
     exit(run.status); /* from here, because the signal thread still uses this frame */
 }

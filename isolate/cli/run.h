@@ -4,6 +4,7 @@
  * cannot drift apart. */
 #pragma once
 
+#include "isolate/cli/family.h"
 #include "isolate/cli/flags.h"
 #include "isolate/cli/report.h"
 
@@ -15,6 +16,7 @@ typedef struct Run {
     const char *report_path;
     const char *wants_counters;
     Report report;
+    MvmVm *vm;
     MvmTask *task;
     int status;
 } Run;
@@ -23,8 +25,13 @@ typedef struct Run {
 bool run_parse(Run *run, Words words);
 bool run_start(Run *run, MvmVm *vm);
 
-/* Waits for the task, reports on it and sets `status`. */
-void run_finish(Run *run, MvmVm *vm);
+/* Waits for the task and its descendants, each through `await`. Then reports on it and sets `status`. */
+typedef void Awaiter(const Run *run, MvmTask *member, void *context);
+void run_finish(Run *run, Awaiter *await, void *context);
+
+static inline Family run_family(const Run *run) {
+    return (Family){run->api, run->vm, run->task};
+}
 
 /* `mvm [options] PROGRAM [args]` in this process. */
 int run_main(Words words);

@@ -1,6 +1,7 @@
 #include "isolate/cli/server.h"
 
 #include "isolate/cli/clock.h"
+#include "isolate/cli/family.h"
 #include "isolate/cli/output.h"
 #include "isolate/cli/report.h"
 #include "isolate/cli/session.h"
@@ -15,10 +16,15 @@
 #include <string.h>
 #include <sys/eventfd.h>
 #include <sys/ioctl.h>
+#include <sys/param.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
-enum { EXHAUSTED_PAUSE_US = 20000, RECHECK_MS = 100 };
+enum { EXHAUSTED_PAUSE_US = 20000 };
+
+static Family all_tasks(const Server *server) {
+    return (Family){server->api, server->vm, NULL};
+}
 
 bool server_begin_run(Server *server) {
     pthread_mutex_lock(&server->lock);
@@ -41,9 +47,7 @@ void server_catch_up(Server *server, MvmTask *task) {
     pthread_mutex_lock(&server->lock);
     int missed = server->stop_signal;
     pthread_mutex_unlock(&server->lock);
-    if (missed == SIGKILL)
-        server->api->task_kill(task);
-    else if (missed)
+    if (missed)
         server->api->task_signal(task, missed, NULL);
 }
 
@@ -54,7 +58,7 @@ void server_stop(Server *server, int signal_number) {
         server->stop_signal = signal_number;
     pthread_mutex_unlock(&server->lock);
     if (signal_number)
-        api_signal_all(server->api, server->vm, signal_number);
+        family_signal(all_tasks(server), signal_number);
     eventfd_write(server->alarm, 1);
 }
 
@@ -81,31 +85,19 @@ static void on_signal(void *context, int signal_number) {
     if (signal_asks_to_stop(signal_number))
         server_stop(server, is_repeated ? SIGKILL : SIGTERM);
     else if (signal_number == SIGQUIT)
-        api_signal_all(server->api, server->vm, SIGQUIT);
-}
-
-/* Tasks that Java code started can outlive the client's. */
-static bool has_tasks(const Server *server) {
-    MvmTask **tasks = server->api->vm_tasks(server->vm, NULL);
-    bool found = tasks && *tasks;
-    for (MvmTask **task = tasks; task && *task; task++)
-        server->api->task_release(*task);
-    free(tasks);
-    return found;
+        family_signal(all_tasks(server), SIGQUIT);
 }
 
 /* How long to wait for a connection, in the terms of poll, where 0 means that it is time to exit. */
 static int patience_ms(Server *server) {
     pthread_mutex_lock(&server->lock);
     int64_t left = -1;
-    if (server->runs == 0 && (server->is_stopping || server->idle_limit_ms)) {
-        left = server->is_stopping ? 0 : server->idle_since_ms + server->idle_limit_ms - clock_now_ms();
-        if (left <= 0)
-            left = has_tasks(server) ? RECHECK_MS : 0;
-    }
+    if (server->runs == 0 && (server->is_stopping || server->idle_limit_ms))
+        left =
+            server->is_stopping ? 0 : MAX(server->idle_since_ms + server->idle_limit_ms - clock_now_ms(), 0);
     server->is_stopping |= left == 0;
     pthread_mutex_unlock(&server->lock);
-    return left > INT_MAX ? INT_MAX : (int)left;
+    return (int)MIN(left, INT_MAX);
 }
 
 static void accept_connections(Server *server) {

@@ -76,7 +76,8 @@ static bool check_greeting(const Session *session, const Frame *greeting) {
 }
 
 /* Passes on the client's signals until the task ends. If the client goes first, so does the task. */
-static void attend(const Session *session, MvmTask *task) {
+static void attend(const Run *run, MvmTask *task, void *context) {
+    const Session *session = context;
     const Api *api = session->api;
     struct pollfd events[] = {{session->connection, POLLIN, 0},
                               {api->task_descriptor(task, NULL), POLLIN, 0}};
@@ -88,10 +89,11 @@ static void attend(const Session *session, MvmTask *task) {
             frame_receive(session->connection, &frame, clock_now_ms() + CLIENT_LIMIT_S * 1000);
         frame_free(&frame);
         if (reception != RECEIVED || frame.type != FRAME_SIGNAL) {
-            api->task_kill(task);
+            family_signal(run_family(run), SIGKILL);
+            api->task_wait(task, MVM_FOREVER);
             return;
         }
-        api->task_signal(task, frame.value, NULL);
+        family_signal(run_family(run), frame.value);
     }
 }
 
@@ -143,8 +145,7 @@ static bool run_task(const Session *session, Run *run, Frame *request, const cha
     if (has_task && run_start(run, server->vm)) {
         let_go_of_streams(request);
         server_catch_up(server, run->task);
-        attend(session, run->task);
-        run_finish(run, server->vm);
+        run_finish(run, attend, (void *)session);
         session->api->task_release(run->task);
     }
     return true;

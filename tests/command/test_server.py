@@ -123,6 +123,16 @@ class LikeAProcess(WithServer):
             client.send_signal(number)
             self.assert_result(finish(client), "hook ran\n", status)
 
+    def test_isolates_belong_to_the_command(self) -> None:
+        """Each way in waits for an isolate that its task left running, and passes Ctrl-C on to it."""
+        task = errand("spawn", "hook bye say ready hang")
+        ways: list[list[Word]] = [task, ["--server", self.socket, *task], ["batch", "--task", support.task_line(task)]]
+        for arguments in ways:
+            process = self.start(*arguments)
+            expect(process, "ready\n")
+            process.send_signal(signal.SIGINT)
+            self.assertEqual(finish(process).stdout, "bye\n")
+
     def test_killed_client_ends_its_task(self) -> None:
         client = self.start_task("orphan", "hang")
         client.kill()
