@@ -185,11 +185,13 @@ void option_store(const Setting *setting, void *target) {
 }
 
 static void print_option(FILE *out, const Option *option) {
+    const char *joined_value = option->traits & TRAIT_JOINED ? option->value_name : NULL;
     int column = fprintf(out, " ");
     for (size_t i = 0; i < NAME_CAPACITY && option->names[i]; i++)
-        column += fprintf(out, "%s %s", i > 0 ? "," : "", option->names[i]);
-    if (option->value_name)
-        column += fprintf(out, "%s%s", option->traits & TRAIT_JOINED ? "" : " ", option->value_name);
+        column +=
+            fprintf(out, "%s %s%s", i > 0 ? "," : "", option->names[i], joined_value ? joined_value : "");
+    if (option->value_name && !joined_value)
+        column += fprintf(out, " %s", option->value_name);
     if (column >= HELP_COLUMN - 1) {
         fputc('\n', out);
         column = 0;
