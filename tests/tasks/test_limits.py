@@ -132,11 +132,8 @@ class Exhaustion(support.TestCase):
     def test_direct_buffers(self) -> None:
         self.check("direct", "direct buffer memory", "-Xmx16m")
 
-    def test_heap_too_small_to_boot(self) -> None:
-        for size in ["1k", "256k", "512k", "1m"]:
-            small = [f"-Xmx{size}", *fixture("Hello")]
-            done = support.batch([small, small, fixture("Hello")], "-j", "1")
-            self.assertIn(done.status, (0, 1, 2), done.stderr)
+    def test_smallest_heap_serves_a_boot_and_a_copy(self) -> None:
+        self.assert_result(support.batch([["-Xmx2m", *fixture("Hello")]] * 2, "-j", "1"), "Hello\n" * 2)
 
 
 class Signals(support.TestCase):
