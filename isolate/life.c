@@ -73,18 +73,18 @@ static void kill_children(Task *task) {
         natives_kill_children(task);
 }
 
+/* It takes no hold, which could put off the release until after the end has been reported. */
 void life_kill(MvmTask *life, EndCause cause, int exit_status) {
-    Task *task = &life->task;
-    if (!task_hold(task))
-        return;
-    if (task_end(task, cause, exit_status))
-        kill_children(task);
-    task_drop(task);
+    task_end(&life->task, cause, exit_status);
 }
 
 void life_report_end(MvmTask *life) {
     MvmVm *host = vm.tasks;
     uint64_t cpu = task_cpu_nanos(&life->task);
+    if (life->task.is_abandoned && task_hold(&life->task)) {
+        kill_children(&life->task);
+        task_drop(&life->task);
+    }
     lives_note_end(life, takes_children_along(&life->task));
     pthread_mutex_lock(&host->lock);
     if (life->state != MVM_TASK_ENDED) {
@@ -119,7 +119,7 @@ static void end_task(Task *task) {
         return;
     }
     MvmTask *life = task->life;
-    kill_children(task); /* one may have been on its way when the kill came */
+    kill_children(task);
     if (!analysis_finish(task) && task->exit_status == EXIT_SUCCESS)
         task->exit_status = EXIT_FAILURE;
     surroundings_close(task);
@@ -182,7 +182,7 @@ static void live(Task *task, void *handshake) {
     }
 }
 
-static MvmTask *life_new(TaskSpec *spec, Isolate *isolate, void *context) {
+static MvmTask *life_new(TaskSpec *spec, void *context) {
     MvmTask *life = memory_allocate(sizeof *life);
     life->spec = spec;
     life->context = context;
@@ -192,8 +192,6 @@ static MvmTask *life_new(TaskSpec *spec, Isolate *isolate, void *context) {
     life->descriptor = -1;
     life->task.life = life;
     state_describe(&life->task, spec);
-    if (isolate)
-        lives_note_birth(life, isolate);
     return life;
 }
 
@@ -242,16 +240,21 @@ static void publish(MvmTask *life) {
     pthread_mutex_unlock(&vm.tasks->lock);
 }
 
+static bool create_task(Task *task, MvmError *error) {
+    if (!carriers_have_room_for_task())
+        return error_set(error, MVM_ERROR_SYSTEM,
+                         "cannot start the task: the process is near its limit of %zu threads",
+                         machine_threads());
+    return task_create(task) ||
+           error_set(error, MVM_ERROR_SYSTEM, "cannot map memory for the task: %s", strerror(errno));
+}
+
 MvmTask *life_start(TaskSpec *spec, Isolate *isolate_or_null, void *context, MvmError *error) {
-    MvmTask *life = life_new(spec, isolate_or_null, context);
-    if (!carriers_have_room_for_task()) {
-        error_set(error, MVM_ERROR_SYSTEM,
-                  "cannot start the task: the process is near its limit of %zu threads", machine_threads());
-        life_release(life);
-        return NULL;
-    }
-    if (!task_create(&life->task)) {
-        error_set(error, MVM_ERROR_SYSTEM, "cannot map memory for the task: %s", strerror(errno));
+    MvmTask *life = life_new(spec, context);
+    bool is_created = create_task(&life->task, error);
+    if (isolate_or_null)
+        lives_note_birth(life, isolate_or_null);
+    if (!is_created) {
         life_release(life);
         return NULL;
     }

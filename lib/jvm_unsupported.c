@@ -11,36 +11,33 @@ static void *refuse(const char *name) {
     return NULL;
 }
 
-#define UNSUPPORTED(name)                                   \
-    EXPORTED __attribute__((weak)) void *JVM_##name(void) { \
-        return refuse("JVM_" #name);                        \
+#define UNSUPPORTED(name)             \
+    EXPORTED void *JVM_##name(void) { \
+        return refuse("JVM_" #name);  \
     }
 
 /* clang-format off */
-
 UNSUPPORTED(BeforeHalt) UNSUPPORTED(CallStackWalk) UNSUPPORTED(CurrentThread)
-UNSUPPORTED(DefineArchivedModules) UNSUPPORTED(DefineClassWithSource)
-UNSUPPORTED(DumpClassListToFile) UNSUPPORTED(DumpDynamicArchive) UNSUPPORTED(DumpThreads)
-UNSUPPORTED(FillInStackTrace) UNSUPPORTED(FindClassFromCaller)
-UNSUPPORTED(FindClassFromClass) UNSUPPORTED(FindPrimitiveClass)
+UNSUPPORTED(DefineArchivedModules) UNSUPPORTED(DefineClassWithSource) UNSUPPORTED(DumpClassListToFile)
+UNSUPPORTED(DumpDynamicArchive) UNSUPPORTED(DumpThreads) UNSUPPORTED(FillInStackTrace)
+UNSUPPORTED(FindClassFromCaller) UNSUPPORTED(FindClassFromClass) UNSUPPORTED(FindPrimitiveClass)
 UNSUPPORTED(FindSignal) UNSUPPORTED(GetAllThreads) UNSUPPORTED(GetCPClassNameUTF)
 UNSUPPORTED(GetCPFieldClassNameUTF) UNSUPPORTED(GetCPFieldModifiers) UNSUPPORTED(GetCPFieldSignatureUTF)
 UNSUPPORTED(GetCPMethodClassNameUTF) UNSUPPORTED(GetCPMethodModifiers) UNSUPPORTED(GetCPMethodNameUTF)
 UNSUPPORTED(GetCPMethodSignatureUTF) UNSUPPORTED(GetCallerClass) UNSUPPORTED(GetClassCPEntriesCount)
 UNSUPPORTED(GetClassCPTypes) UNSUPPORTED(GetClassContext) UNSUPPORTED(GetClassFieldsCount)
-UNSUPPORTED(GetClassMethodsCount) UNSUPPORTED(GetClassNameUTF)
-UNSUPPORTED(GetFieldIxModifiers) UNSUPPORTED(GetManagement) UNSUPPORTED(GetMethodIxArgsSize)
-UNSUPPORTED(GetMethodIxByteCode) UNSUPPORTED(GetMethodIxByteCodeLength)
-UNSUPPORTED(GetMethodIxExceptionIndexes) UNSUPPORTED(GetMethodIxExceptionTableEntry)
-UNSUPPORTED(GetMethodIxExceptionTableLength) UNSUPPORTED(GetMethodIxExceptionsCount)
-UNSUPPORTED(GetMethodIxLocalsCount) UNSUPPORTED(GetMethodIxMaxStack) UNSUPPORTED(GetMethodIxModifiers)
-UNSUPPORTED(GetMethodIxNameUTF) UNSUPPORTED(GetMethodIxSignatureUTF) UNSUPPORTED(GetPrimitiveArrayElement)
-UNSUPPORTED(Halt) UNSUPPORTED(HoldsLock)
-UNSUPPORTED(Interrupt) UNSUPPORTED(IsConstructorIx) UNSUPPORTED(IsSameClassPackage)
-UNSUPPORTED(IsVMGeneratedMethodIx) UNSUPPORTED(LoadLibrary) UNSUPPORTED(LogLambdaFormInvoker)
-UNSUPPORTED(LookupDefineClass) UNSUPPORTED(LookupLambdaProxyClassFromArchive) UNSUPPORTED(MoreStackWalk)
-UNSUPPORTED(RaiseSignal) UNSUPPORTED(RegisterLambdaProxyClassForArchiving) UNSUPPORTED(RegisterSignal)
-UNSUPPORTED(ReleaseUTF) UNSUPPORTED(ResumeThread)
-UNSUPPORTED(SetNativeThreadName) UNSUPPORTED(SetPrimitiveArrayElement) UNSUPPORTED(SetThreadPriority)
-UNSUPPORTED(Sleep) UNSUPPORTED(StartThread) UNSUPPORTED(StopThread) UNSUPPORTED(SuspendThread)
-UNSUPPORTED(UnloadLibrary) UNSUPPORTED(WaitForReferencePendingList) UNSUPPORTED(Yield)
+UNSUPPORTED(GetClassMethodsCount) UNSUPPORTED(GetClassNameUTF) UNSUPPORTED(GetFieldIxModifiers)
+UNSUPPORTED(GetManagement) UNSUPPORTED(GetMethodIxArgsSize) UNSUPPORTED(GetMethodIxByteCode)
+UNSUPPORTED(GetMethodIxByteCodeLength) UNSUPPORTED(GetMethodIxExceptionIndexes)
+UNSUPPORTED(GetMethodIxExceptionTableEntry) UNSUPPORTED(GetMethodIxExceptionTableLength)
+UNSUPPORTED(GetMethodIxExceptionsCount) UNSUPPORTED(GetMethodIxLocalsCount) UNSUPPORTED(GetMethodIxMaxStack)
+UNSUPPORTED(GetMethodIxModifiers) UNSUPPORTED(GetMethodIxNameUTF) UNSUPPORTED(GetMethodIxSignatureUTF)
+UNSUPPORTED(GetPrimitiveArrayElement) UNSUPPORTED(Halt) UNSUPPORTED(HoldsLock) UNSUPPORTED(Interrupt)
+UNSUPPORTED(IsConstructorIx) UNSUPPORTED(IsSameClassPackage) UNSUPPORTED(IsVMGeneratedMethodIx)
+UNSUPPORTED(LoadLibrary) UNSUPPORTED(LogLambdaFormInvoker) UNSUPPORTED(LookupDefineClass)
+UNSUPPORTED(LookupLambdaProxyClassFromArchive) UNSUPPORTED(MoreStackWalk) UNSUPPORTED(RaiseSignal)
+UNSUPPORTED(RegisterLambdaProxyClassForArchiving) UNSUPPORTED(RegisterSignal) UNSUPPORTED(ReleaseUTF)
+UNSUPPORTED(ResumeThread) UNSUPPORTED(SetNativeThreadName) UNSUPPORTED(SetPrimitiveArrayElement)
+UNSUPPORTED(SetThreadPriority) UNSUPPORTED(Sleep) UNSUPPORTED(StartThread) UNSUPPORTED(StopThread)
+UNSUPPORTED(SuspendThread) UNSUPPORTED(UnloadLibrary) UNSUPPORTED(WaitForReferencePendingList)
+UNSUPPORTED(Yield)

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* The arguments of a call, kept alive while its class is loaded and initialised. Lives in a handle scope. */
-enum { MAX_HELD_SLOTS = 16 };
+enum { MAX_HELD_SLOTS = 20 };
 
 typedef struct HeldArguments {
     unsigned count;

@@ -135,6 +135,21 @@ bool elf_copy_imports(const ElfCopy *copy, const char *prefix) {
     return false;
 }
 
+void elf_copy_bind_imports(ElfCopy *copy, void *(*find)(void *context, const char *name), void *context) {
+    size_t count;
+    Elf64_Sym *symbols = dynamic_symbols(copy, &count);
+    for (Elf64_Sym *symbol = symbols; symbol < symbols + count; symbol++) {
+        bool is_import = symbol->st_shndx == SHN_UNDEF && ELF64_ST_TYPE(symbol->st_info) != STT_TLS;
+        const char *name = is_import ? string_at(copy, symbol->st_name) : NULL;
+        void *address = name && *name ? find(context, name) : NULL;
+        if (address) {
+            symbol->st_shndx = SHN_ABS;
+            symbol->st_value = (uintptr_t)address;
+            symbol->st_other = STV_HIDDEN;
+        }
+    }
+}
+
 void elf_copy_weaken_unique_symbols(ElfCopy *copy) {
     size_t count;
     Elf64_Sym *symbols = dynamic_symbols(copy, &count);

@@ -29,5 +29,8 @@ char *elf_copy_string(const ElfCopy *copy, const Elf64_Dyn *entry);
 /* Whether it imports a symbol whose name starts with `prefix`. */
 bool elf_copy_imports(const ElfCopy *copy, const char *prefix);
 
+/* Binds each import for which `find` gives an address to that address, past the dynamic linker's search. */
+void elf_copy_bind_imports(ElfCopy *copy, void *(*find)(void *context, const char *name), void *context);
+
 /* C++ marks some statics as unique in the process. That would join the copies, and keep them loaded. */
 void elf_copy_weaken_unique_symbols(ElfCopy *copy);

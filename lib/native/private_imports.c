@@ -59,6 +59,7 @@ static void *own_dlopen(const char *name, int flags) {
         private_libraries_find(libraries, is_path && realpath(name, path) ? path : name);
     if (library && library->handle) {
         library->is_needed = true;
+        library->is_global |= (flags & RTLD_GLOBAL) != 0;
         return library->handle;
     }
     /* The caller's run path would have led the dynamic linker to the directory of the original. */

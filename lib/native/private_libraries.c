@@ -174,12 +174,22 @@ static bool is_undeletable(const ElfCopy *copy) {
     return elf_copy_value(copy, DT_FLAGS_1) & DF_1_NODELETE;
 }
 
+static void *find_global_symbol(void *libraries, const char *name) {
+    vector_each(item, &((PrivateLibraries *)libraries)->loaded) {
+        void *address = (*item)->is_global ? dlsym((*item)->handle, name) : NULL;
+        if (range_contains((*item)->range, address))
+            return address;
+    }
+    return NULL;
+}
+
 /* Its constructors are held back until its imports are rebound, since they too may start threads. */
 static bool link_copy(Loading *loading, PrivateLibrary *library, ElfCopy *copy, uint32_t number) {
     uint64_t constructors_size = is_undeletable(copy) ? 0 : elf_copy_value(copy, DT_INIT_ARRAYSZ);
     if (constructors_size)
         elf_copy_entry(copy, DT_INIT_ARRAYSZ)->d_un.d_val = 0;
     elf_copy_weaken_unique_symbols(copy);
+    elf_copy_bind_imports(copy, find_global_symbol, loading->libraries);
     char path[PATH_MAX];
     unique_path(copy, number, path);
     void *handle = dlopen(path, RTLD_LAZY);

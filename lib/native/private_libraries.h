@@ -20,6 +20,7 @@ typedef struct PrivateLibrary {
     void *handle;         /* NULL while it is being loaded */
     AddressRange range;
     bool is_needed; /* by another of the task's libraries */
+    bool is_global; /* one of them has asked that its symbols serve all that the task loads later */
 } PrivateLibrary;
 
 typedef struct PrivateLibraries {

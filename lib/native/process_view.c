@@ -5,6 +5,7 @@
 #include "lib/platform.h"
 
 #include <dirent.h>
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -63,6 +64,11 @@ static int own_lstat(const char *path, struct stat *status) {
     return lstat(redirect(path, buffer), status);
 }
 
+static int own_statx(int directory, const char *path, int flags, unsigned mask, struct statx *status) {
+    char buffer[PATH_MAX];
+    return statx(directory, redirect(path, buffer), flags, mask, status);
+}
+
 static int own_access(const char *path, int mode) {
     char buffer[PATH_MAX];
     return access(redirect(path, buffer), mode);
@@ -106,6 +112,10 @@ static DIR *own_opendir(const char *path) {
     return recorded(opendir(redirect(path, buffer)));
 }
 
+static DIR *own_fdopendir(int descriptor) {
+    return recorded(fdopendir(descriptor));
+}
+
 static int own_closedir(DIR *directory) {
     resources_remove(current_task(), directory);
     return closedir(directory);
@@ -125,6 +135,12 @@ static int own_munmap(void *mapping, size_t size) {
     return munmap(mapping, size);
 }
 
+/* libnio finds the newer of the C library's functions by name. */
+static void *own_dlsym(void *handle, const char *name) {
+    void *replacement = handle == RTLD_DEFAULT ? process_view_replacement(name) : NULL;
+    return replacement ? replacement : dlsym(handle, name);
+}
+
 static const Import common_imports[] = {
     {"getenv", own_getenv},     {"secure_getenv", own_getenv},
     {"open", own_open},         {"open64", own_open},
@@ -132,13 +148,13 @@ static const Import common_imports[] = {
     {"fopen", own_fopen},       {"fopen64", own_fopen},
     {"stat", own_stat},         {"stat64", own_stat},
     {"lstat", own_lstat},       {"lstat64", own_lstat},
-    {"access", own_access},     {"readlink", own_readlink},
+    {"access", own_access}, {"statx", own_statx},     {"readlink", own_readlink},
     {"realpath", own_realpath}, {"__realpath_chk", own_realpath},
 };
 
 static const Import shared_imports[] = {
     {"ipv6_available", own_ipv6_available},
-    {"opendir", own_opendir},
+    {"dlsym", own_dlsym}, {"opendir", own_opendir}, {"fdopendir", own_fdopendir},
     {"closedir", own_closedir},
     {"mmap", own_mmap},
     {"mmap64", own_mmap},
