@@ -12,6 +12,14 @@ FUZZ_SOURCES_task_file := $(FUZZ_COMMAND_SOURCES)
 FUZZ_SOURCES_request := $(FUZZ_COMMAND_SOURCES)
 $(BUILD)/fuzz/task_file $(BUILD)/fuzz/request: FUZZ_LIBRARIES := -Wl,--wrap=open
 
+FUZZ_SOURCES_class_file := tests/unit/class_world.c classloader/jimage.c classloader/parser.c \
+    $(wildcard classloader/format/*.c) $(filter-out %/verifier.c,$(wildcard classloader/verifier/*.c)) \
+    $(patsubst %,vm/%.c,attributes base bytecode class constant_pool flow symbol table)
+$(BUILD)/fuzz/class_file: FUZZ_LIBRARIES := -lxxhash
+$(BUILD)/fuzz/class_file: | $(BUILD)/fuzz/corpus/class_file/seed0
+$(BUILD)/fuzz/corpus/class_file/seed0:
+	MVM_BUILD=$(BUILD) python3 -m tests.verifier.fuzz_seeds $(@D)
+
 $(BUILD)/fuzz/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(FUZZ_COMPILE) -MMD -MP -c $< -o $@

@@ -1,6 +1,7 @@
 """A short, seeded run of each fuzzer. `make fuzz` is the long one."""
 
 from tests import support
+from tests.verifier.fuzz_seeds import write_seeds
 
 
 class Fuzz(support.TestCase):
@@ -18,3 +19,7 @@ class Fuzz(support.TestCase):
 
     def test_request(self) -> None:
         self.fuzz("request", 10000)
+
+    def test_class_file(self) -> None:
+        write_seeds(self.scratch)
+        self.fuzz("class_file", 30000)

@@ -3,6 +3,8 @@
 #include "classloader/parser.h"
 #include "vm/metaspace.h"
 
+#include <libgen.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -30,12 +32,27 @@ static bool shares_package(UNUSED VerifierHost *host, const Class *a, const Clas
     return length == package_length(b->name) && memcmp(a->name->text, b->name->text, length) == 0;
 }
 
+/* The folder that holds bin/javac, as the Makefile finds it. */
+static char *find_java_home(void) {
+    static char home[PATH_MAX];
+    for (const char *folder = getenv("PATH"); folder; folder = strchr(folder + 1, ':')) {
+        char javac[PATH_MAX];
+        folder += *folder == ':';
+        snprintf(javac, sizeof javac, "%.*s/javac", (int)strcspn(folder, ":"), folder);
+        if (realpath(javac, home))
+            return dirname(dirname(home));
+        if (!*folder)
+            break;
+    }
+    fatal("there is no JDK: set JAVA_HOME");
+}
+
 void class_world_open(ClassWorld *world) {
     symbols_start();
     metaspace_start();
-    char path[4096];
+    char path[2 * PATH_MAX];
     const char *home = getenv("JAVA_HOME"), *problem;
-    snprintf(path, sizeof path, "%s/lib/modules", home ? home : BUILD_JAVA_HOME);
+    snprintf(path, sizeof path, "%s/lib/modules", home && *home ? home : find_java_home());
     *world = (ClassWorld){{load, shares_package, false}, .image = jimage_open(path, &problem)};
     if (!world->image)
         fatal("%s: %s", path, problem);

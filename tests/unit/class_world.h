@@ -11,7 +11,7 @@ typedef struct ClassWorld {
     Table classes; /* by name */
 } ClassWorld;
 
-/* Also starts the symbols and the metaspace. The JDK is that of JAVA_HOME, or else of the build. */
+/* Also starts the symbols and the metaspace. The JDK is that of JAVA_HOME, or else that on the PATH. */
 void class_world_open(ClassWorld *world);
 
 /* Parses with all checks, and sets `super`. NULL if it is refused, and then `problem` says why. */
