@@ -18,7 +18,9 @@ $(MAN_PAGE): packaging/mvm.1.in packaging/help-to-man.awk $(MVM) $(LIBJVM)
 install: all $(MAN_PAGE)
 	install -D -m 755 -t "$(INSTALL_ROOT)/bin" $(MVM)
 	install -D -m 644 -t "$(INSTALL_ROOT)/lib/mvm" $(LIBJVM) $(BUILD)/lib/mvm.jar
-	install -D -m 644 -t "$(INSTALL_ROOT)/include" isolate/mvm.h
+	install -D -m 644 -t "$(INSTALL_ROOT)/include" isolate/mvm.h gc/gas/gas.h
+	install -D -m 644 -t "$(INSTALL_ROOT)/lib" $(LIBGAS)
+	ln -sf $(notdir $(LIBGAS)) "$(INSTALL_ROOT)/lib/libgas.so"
 	install -D -m 644 -t "$(INSTALL_ROOT)/share/man/man1" $(MAN_PAGE)
 	install -D -m 644 -t "$(INSTALL_ROOT)/share/doc/mvm" $(wildcard README.md docs/*.md)
 	install -D -m 644 -t "$(INSTALL_ROOT)/share/doc/mvm/examples" $(wildcard docs/examples/*.*)
@@ -26,10 +28,12 @@ install: all $(MAN_PAGE)
 	install -d "$(INSTALL_ROOT)/share/java"
 	ln -sf ../../lib/mvm/mvm.jar "$(INSTALL_ROOT)/share/java/mvm.jar"
 	$(FILL_IN) packaging/mvm.pc.in | install -D -m 644 /dev/stdin "$(INSTALL_ROOT)/lib/pkgconfig/mvm.pc"
+	$(FILL_IN) gc/gas/gas.pc.in | install -D -m 644 /dev/stdin "$(INSTALL_ROOT)/lib/pkgconfig/gas.pc"
 
 uninstall:
 	cd "$(INSTALL_ROOT)" && rm -rf bin/mvm lib/mvm lib/pkgconfig/mvm.pc include/mvm.h share/java/mvm.jar \
-	    share/man/man1/mvm.1 share/doc/mvm share/bash-completion/completions/mvm
+	    share/man/man1/mvm.1 share/doc/mvm share/bash-completion/completions/mvm \
+	    lib/libgas.so lib/$(notdir $(LIBGAS)) lib/pkgconfig/gas.pc include/gas.h
 
 deb:
 	@scripts/install-packages scripts/packages/build scripts/packages/deb
