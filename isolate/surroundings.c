@@ -80,7 +80,9 @@ static bool refuse(MvmError *error, const char *what) {
 
 static bool separate_directory(const TaskSpec *spec, MvmError *error) {
     if (unshare(CLONE_FS) != 0) {
-        if (spec->changes_directory)
+        char current[PATH_MAX];
+        if (spec->changes_directory &&
+            !(getcwd(current, sizeof current) && strcmp(current, spec->directory) == 0))
             return refuse(error, "directory (--cwd)");
         return spec->umask < 0 || spec->umask == host_umask() || refuse(error, "umask");
     }

@@ -7,6 +7,7 @@
 #include <fcntl.h>
 #include <libgen.h>
 #include <limits.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -68,7 +69,7 @@ static int close_and_fail(int descriptor, int cause) {
     return -1;
 }
 
-int endpoint_connect(const Endpoint *endpoint) {
+static int connect_once(const Endpoint *endpoint) {
     int connection = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
     if (connection < 0)
         return -1;
@@ -88,6 +89,17 @@ static int lock_directory(const Endpoint *endpoint) {
     return directory;
 }
 
+/* A socket that refuses is stale, or its server is between bind and listen and has the lock. */
+int endpoint_connect(const Endpoint *endpoint) {
+    int connection = connect_once(endpoint);
+    if (connection >= 0 || errno != ECONNREFUSED)
+        return connection;
+    int lock = lock_directory(endpoint);
+    if (lock >= 0)
+        close(lock);
+    return connect_once(endpoint);
+}
+
 static bool clear_the_way(const Endpoint *endpoint) {
     struct stat status;
     if (lstat(endpoint->address.sun_path, &status) != 0)
@@ -96,7 +108,7 @@ static bool clear_the_way(const Endpoint *endpoint) {
         errno = ENOTSOCK;
         return false;
     }
-    int connection = endpoint_connect(endpoint);
+    int connection = connect_once(endpoint);
     if (connection >= 0)
         close_and_fail(connection, EADDRINUSE);
     return errno == ENOENT || (errno == ECONNREFUSED && unlink(endpoint->address.sun_path) == 0);
@@ -123,12 +135,22 @@ int endpoint_listen(const Endpoint *endpoint) {
     return listener;
 }
 
+bool endpoint_is_confined(void) {
+    return unshare(CLONE_FS) != 0;
+}
+
 void endpoint_build_stamp(char stamp[BUILD_STAMP_CAPACITY]) {
-    char library[PATH_MAX];
-    struct stat status = {0};
-    if (api_locate(library))
-        stat(library, &status);
+    char path[PATH_MAX];
+    struct stat library = {0};
+    if (api_locate(path))
+        stat(path, &library);
     const char *java_home = getenv("JAVA_HOME");
-    snprintf(stamp, BUILD_STAMP_CAPACITY, "%jd %jd.%ld %s", (intmax_t)status.st_size,
-             (intmax_t)status.st_mtim.tv_sec, status.st_mtim.tv_nsec, java_home ? java_home : "");
+    int length = snprintf(stamp, BUILD_STAMP_CAPACITY, "%jd %jd.%ld %.*s", (intmax_t)library.st_size,
+                          (intmax_t)library.st_mtim.tv_sec, library.st_mtim.tv_nsec, PATH_MAX / 2,
+                          java_home ? java_home : "");
+    if (endpoint_is_confined() && getcwd(path, sizeof path)) {
+        mode_t mask = umask(0);
+        umask(mask);
+        snprintf(stamp + length, (size_t)(BUILD_STAMP_CAPACITY - length), " %o %s", mask, path);
+    }
 }

@@ -7,7 +7,7 @@
 #include <sys/types.h>
 #include <sys/un.h>
 
-enum { BUILD_STAMP_CAPACITY = 512 };
+enum { BUILD_STAMP_CAPACITY = 8192 };
 
 typedef struct Endpoint {
     struct sockaddr_un address;
@@ -27,5 +27,10 @@ bool endpoint_peer_is_own_user(int socket);
 /* Bounds the time for which a peer that does not read can hold up a send. */
 void endpoint_limit_sends(int socket, int seconds);
 
-/* What tells one build of the VM, on one JDK, from another. */
+/* A container may forbid what gives tasks their own directory and umask. A server can then serve only the
+ * clients that have its own. */
+bool endpoint_is_confined(void);
+
+/* What a server that starts on demand must have in common with its clients: the build of the VM, the JDK, and
+ * the directory and umask if it is confined. */
 void endpoint_build_stamp(char stamp[BUILD_STAMP_CAPACITY]);

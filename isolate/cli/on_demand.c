@@ -42,7 +42,7 @@ static void become_server(const Endpoint *endpoint, int listener) {
     replace_descriptors(endpoint, listener);
     reset_signals();
     char command[PATH_MAX];
-    if (realpath("/proc/self/exe", command) && chdir("/") == 0)
+    if (realpath("/proc/self/exe", command) && (endpoint_is_confined() || chdir("/") == 0))
         execl(command, command, "serve", SERVER_ON_DEMAND_FLAG, "--socket", endpoint->address.sun_path,
               "--idle-exit", IDLE_LIMIT, NULL);
 }

@@ -20,7 +20,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-enum { EXHAUSTED_PAUSE_US = 20000 };
+enum { EXHAUSTED_PAUSE_US = 20000, KILL_PATIENCE_MS = 2000 };
 
 static Family all_tasks(const Server *server) {
     return (Family){server->api, server->vm, NULL};
@@ -56,6 +56,8 @@ void server_stop(Server *server, int signal_number) {
     server->is_stopping = true;
     if (signal_number)
         server->stop_signal = signal_number;
+    if (signal_number == SIGKILL)
+        server->last_moment_ms = clock_now_ms() + KILL_PATIENCE_MS;
     pthread_mutex_unlock(&server->lock);
     if (signal_number)
         family_signal(all_tasks(server), signal_number);
@@ -95,6 +97,8 @@ static int patience_ms(Server *server) {
     if (server->runs == 0 && (server->is_stopping || server->idle_limit_ms))
         left =
             server->is_stopping ? 0 : MAX(server->idle_since_ms + server->idle_limit_ms - clock_now_ms(), 0);
+    else if (server->last_moment_ms)
+        left = MAX(server->last_moment_ms - clock_now_ms(), 0);
     server->is_stopping |= left == 0;
     pthread_mutex_unlock(&server->lock);
     return (int)MIN(left, INT_MAX);
@@ -195,6 +199,8 @@ int server_main(Words words, const char *socket_name) {
     server.vm = api.vm_new(server.defaults, &error);
     if (server.vm) {
         signals_listen(on_signal, &server);
+        if (isatty(STDERR_FILENO))
+            complain("listening on %s", server.endpoint.address.sun_path);
         server.idle_since_ms = clock_now_ms();
         accept_connections(&server);
     } else {

@@ -30,8 +30,9 @@ typedef struct Server {
     pthread_mutex_t lock;
     size_t runs; /* clients whose task has been accepted, and who have not had their status yet */
     int64_t idle_since_ms;
-    bool is_stopping; /* it accepts no more tasks, and exits after the last */
-    int stop_signal;  /* what the running tasks have been sent, or 0 */
+    bool is_stopping;       /* it accepts no more tasks, and exits after the last */
+    int stop_signal;        /* what the running tasks have been sent, or 0 */
+    int64_t last_moment_ms; /* after a kill it exits then, even if a session is stuck on its client's files */
 } Server;
 
 int server_main(Words words, const char *socket_name);

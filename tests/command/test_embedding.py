@@ -2,6 +2,7 @@
 
 import shutil
 import signal
+from functools import partial
 from pathlib import Path
 
 from tests import support
@@ -70,15 +71,16 @@ class Invocation(WithHost):
     def test_java_launcher(self) -> None:
         self.assertIn("mvm", support.java(ALTERNATIVE, "-version").stderr)
         shutil.copytree(support.compile_java(MODULE), self.scratch / "greeter")
-        for arguments in [
+        command_lines: list[list[support.Word]] = [
             ["-Da=b", *errand("hook", "hook ran", "property", "a", "property", "sun.java.command", "cat")],
             errand("hook", "hook ran", "exit", "7"),
             errand("throw"),
             ["Missing"],
             ["-p", ".", "-m", "greeter/greeter.Main"],
-        ]:
-            settings = {"stdin": "input", "cwd": self.scratch, "env": {"JDK_JAVA_OPTIONS": "-ea"}}
-            self.assertEqual(support.java(ALTERNATIVE, *arguments, **settings), support.java(*arguments, **settings))
+        ]
+        java = partial(support.java, stdin="input", cwd=self.scratch, env={"JDK_JAVA_OPTIONS": "-ea"})
+        for arguments in command_lines:
+            self.assertEqual(java(ALTERNATIVE, *arguments), java(*arguments))
 
     def test_signal_to_the_java_launcher(self) -> None:
         process = self.start(ALTERNATIVE, *errand("hook", "hook ran", "say", "ready", "hang"), executable=support.JAVA)

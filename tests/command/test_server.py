@@ -93,8 +93,9 @@ class LikeAProcess(WithServer):
 
     def test_process_substitution(self) -> None:
         shell = ["bash", "-c", '"$@" @<(echo Errand) show <(echo substituted)', "-"]
-        for server in [["--server", str(self.socket)], []]:
-            self.assert_result(support.run(*shell, support.MVM, *server, "-cp", support.fixtures()), "substituted\n")
+        for server in [str(self.socket), ""]:
+            result = support.run(*shell, support.MVM, "-cp", support.fixtures(), env={"MVM_SERVER": server})
+            self.assert_result(result, "substituted\n")
 
     def test_closing_output_ends_the_pipe(self) -> None:
         client = self.start_task("closer", "close", "cat")
@@ -183,6 +184,14 @@ class Control(WithServer):
         self.assert_result(self.client("stop", "--now"), "")
         self.assertFalse(self.socket.exists())
         self.assert_result(finish(client), "", 137)
+
+    def test_stop_now_does_not_wait_for_a_stuck_request(self) -> None:
+        os.mkfifo(self.scratch / "fifo")
+        client = self.start("--server", self.socket, f"@{self.scratch}/fifo")
+        with open(self.scratch / "fifo", "w"):
+            self.assert_result(self.client("stop", "--now"), "")
+            self.assert_result(finish(self.server), "")
+        self.assertEqual(finish(client).status, 1)
 
     def test_terminated_server_runs_hooks(self) -> None:
         client = self.start_task("last", "hang")
@@ -303,6 +312,14 @@ class OnDemand(processes.TestCase):
 
     def test_runs_by_itself_what_the_server_cannot(self) -> None:
         self.assert_result(mvm("-Xint", *fixture("Hello"), env=self.variables), "Hello\n")
+
+    def test_where_unshare_is_forbidden(self) -> None:
+        forbid = support.compile_c(support.ROOT / "tests/tasks/forbid.c", self.scratch / "forbid")
+        for directory in [self.scratch, self.write("other/file", "").parent]:
+            task = errand("property", "user.dir")
+            result = support.run(forbid, "unshare", support.MVM, *task, cwd=directory, env=self.variables)
+            self.assert_result(result, f"{directory}\n")
+            self.assertTrue(is_listening(self.socket))
 
     def test_directory_that_others_can_enter(self) -> None:
         self.socket.parent.mkdir()
