@@ -46,7 +46,7 @@ public class FloatingPoint {
         doubles("multiply", (a, b) -> bits(a * b) ^ 3 * bits(a / b));
         doubles("remainder", (a, b) -> bits(a % b));
         doubles("negate", (a, b) -> bits(-a) ^ 3 * bits(0 - b) ^ 5 * bits(a + 0.0) ^ 7 * bits(b * 1.0) ^ bits(a * 0));
-        doubles("not fused", (a, b) -> bits(a * b + a) ^ 3 * bits(Math.fma(a, b, a)));
+        doubles("not fused", (a, b) -> bits(a * b + a));
         doubles("compare", (a, b) -> (a < b ? 1 : 0) | (a <= b ? 2 : 0) | (a == b ? 4 : 0) | (a != b ? 8 : 0)
             | (a > b ? 16 : 0) | (a >= b ? 32 : 0) | (!(a < b) ? 64 : 0) | (!(a >= b) ? 128 : 0) | (a != a ? 256 : 0));
         doubles("convert", (a, b) -> (int) a * 3L + (long) b * 5 + bits((float) a) + (byte) a + (char) b);
@@ -88,6 +88,8 @@ public class FloatingPoint {
     public static void main(String[] args) {
         operators();
         exactFunctions();
+        for (int i = 0; i < HOT; i++) Math.fma(VALUES[i & 3], 3, 1);
+        show("fused", Math.fma(VALUES[10], 10, -1), Math.fma((float) VALUES[10], 10f, -1f));
         hot("raw NaN", () -> Double.doubleToRawLongBits(Double.longBitsToDouble(0x7FF8_0000_DEAD_BEEFL)));
         hot("raw float", () -> Float.floatToRawIntBits(Float.intBitsToFloat(0xFFC0_1234)));
         hot("exact powers", () -> new double[] {Math.pow(10, 15), Math.pow(-2, 63), Math.pow(9, 0.5), Math.log10(1000)});
