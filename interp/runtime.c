@@ -114,6 +114,6 @@ void runtime_throw_array_store(Thread *thread, const Object *value) {
 void runtime_throw_not_owner(Thread *thread) {
     if (!thread->task->is_killed) {
         thread->exception = NULL;
-        throw_new(thread, KNOWN_IllegalMonitorStateException, "current thread is not owner");
+        throw_without_message(thread, KNOWN_IllegalMonitorStateException);
     }
 }

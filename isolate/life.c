@@ -92,11 +92,22 @@ void life_report_end(MvmTask *life) {
         life->end_time = clock_nanos();
         life->cpu_at_end = cpu;
         host->tasks_ended++;
+        if (life->task.holds)
+            vector_push(&host->lingering, life);
         life_move_to(life, life->is_awaited && life->handle_count > 0 ? &host->ended : NULL);
         watcher_note_end(life);
         condition_broadcast(&life->state_changed);
         condition_broadcast(&host->task_ended);
     }
+    pthread_mutex_unlock(&host->lock);
+}
+
+static void stop_lingering(MvmTask *life) {
+    MvmVm *host = vm.tasks;
+    pthread_mutex_lock(&host->lock);
+    for (uint32_t i = 0; i < host->lingering.count; i++)
+        if (host->lingering.items[i] == life)
+            host->lingering.items[i] = vector_pop(&host->lingering);
     pthread_mutex_unlock(&host->lock);
 }
 
@@ -106,6 +117,7 @@ static void release_task(Task *task) {
         return;
     }
     MvmTask *life = task->life;
+    stop_lingering(life);
     state_release(task);
     lives_note_release(life);
     if (life->image)

@@ -47,12 +47,13 @@ struct MvmTask {
 
 struct MvmVm {
     pthread_mutex_t lock;
-    TaskList live;  /* oldest first */
-    TaskList ended; /* those that mvm_vm_wait has yet to return */
+    TaskList live;               /* oldest first */
+    TaskList ended;              /* those that mvm_vm_wait has yet to return */
+    VECTOR(MvmTask *) lingering; /* ended but not released: a thread may still have frames */
     Condition task_ended;
     int descriptor; /* the host's eventfd, or -1 */
     bool is_descriptor_readable;
-    bool is_closing;
+    bool is_closing, is_sweeping;
     uint64_t tasks_started, tasks_ended;
     pthread_mutex_t links_lock; /* see links/isolate.h */
     uint64_t last_link_id;

@@ -1,5 +1,6 @@
 #include "isolate/watcher.h"
 
+#include "isolate/sweeper.h"
 #include "vm/carrier.h"
 #include "vm/thread.h"
 #include "vm/vm.h"
@@ -192,6 +193,7 @@ static void *watch(void *argument) {
     pthread_mutex_lock(lock);
     while (!watcher->is_stopping || watcher->queue.count > 0) {
         watcher_update_descriptor();
+        sweeper_start_if_wanted();
         MvmTask *life = watcher->queue.count > 0 ? watcher->queue.items[0] : NULL;
         if (!watcher->is_stopping && (!life || !deadline_has_passed(life->watch_time))) {
             condition_wait(NULL, &watcher->changed, lock, life ? life->watch_time : NO_DEADLINE);
@@ -208,7 +210,14 @@ static void *watch(void *argument) {
     return NULL;
 }
 
+static void wake_watcher(void) {
+    pthread_mutex_lock(&vm.tasks->lock);
+    condition_broadcast(&vm.tasks->watcher->changed);
+    pthread_mutex_unlock(&vm.tasks->lock);
+}
+
 int watcher_start(void) {
+    vm.hooks.request_sweep = wake_watcher;
     Watcher *watcher = vm.tasks->watcher = memory_allocate(sizeof *watcher);
     watcher->processor_count = MAX_OF(sysconf(_SC_NPROCESSORS_ONLN), 1);
     watcher->is_running = true;

@@ -97,7 +97,6 @@ static void inline_call(Compiler *c, Method *callee) {
 
 /* Takes no side exit that would run the call again, so the stack need not be as the instruction found it. */
 static void call_exactly(Compiler *c, Method *target) {
-    compiler_depend_on(c, target->holder);
     if (should_inline(c, target))
         inline_call(c, target);
     else
@@ -120,9 +119,9 @@ static Method *check_hinted_target(Compiler *c) {
         return NULL;
     Slot expected = {KIND_LONG, NO_REGISTER, IS_CONSTANT, NO_SPILL, .value = target->value};
     ConditionCode differs = emit_compare(c, target, &expected, NOT_EQUAL, 0);
+    record_guard(c, method->holder);
     pop(c, 2);
     emit_jump_if(c, differs, exit_label(c, EXIT_DIVERGED));
-    compiler_depend_on(c, method->holder);
     return method;
 }
 
@@ -174,7 +173,7 @@ static void call_through_site(Compiler *c, uint32_t site, bool has_receiver) {
     if (has_receiver)
         emit_null_check(c, stack_slot(c, slots));
     if (target)
-        emit_link_guard(c, offset, meta_ref(target), link);
+        emit_link_guard(c, offset, meta_ref(target), target->holder, link);
     else
         emit_load_site_target(c, offset, link);
     if (!target || target->argument_slots > slots) {
@@ -291,7 +290,6 @@ static void try_guess(Compiler *c, Guess guess, Join *done, bool exits, bool may
     Label miss = exits ? exit_label(c, EXIT_RECEIVER) : label_new(c->buffer);
     emit_jump_if(c, condition_negate(matches), miss);
     const State *missed = exits ? NULL : state_save(c, c->state);
-    compiler_depend_on(c, guess.class ? guess.class : guess.target->holder);
     if (guess.class)
         learn(c, receiver->id, IS_EXACT, guess.class);
     (may_exit ? call_known_target : call_exactly)(c, guess.target);

@@ -18,6 +18,6 @@ const Site *code_find_site(const Code *code, const uint8_t *pc) {
 void code_free(Code *code) {
     vector_free(&code->sites);
     vector_free(&code->records);
-    vector_free(&code->classes);
+    vector_free(&code->guards);
     free(code);
 }

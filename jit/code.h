@@ -1,6 +1,6 @@
 /* Compiled code, and what it says about its own frames.
  *
- * Code holds no heap address, is never patched, and is right for every task: what it assumes, it checks. When
+ * Code holds no heap address and is right for every task: what it assumes, it checks. When
  * a check fails, the activation takes a side exit: it becomes interpreted frames, and the interpreter runs
  * the instruction again. So code needs no exception handlers, and none for what its method has never done.
  *
@@ -49,6 +49,13 @@ typedef struct ScopeRecord {
     SlotRecord words[];
 } ScopeRecord;
 
+/* A comparison with the address of a class that can be freed, or of one of its members. All else that the
+ * code knows of that class lies behind such a guard. */
+typedef struct Guard {
+    uint32_t end; /* of the instruction, which ends with the address */
+    MetaRef class;
+} Guard;
+
 enum { METHOD_ENTRY = -1 };
 
 typedef struct Code {
@@ -63,7 +70,7 @@ typedef struct Code {
     bool is_condemned;                /* by the sweep under way */
     VECTOR(Site) sites;               /* by offset */
     VECTOR(uint32_t) records;
-    VECTOR(Class *) classes; /* those that it names and that can be freed */
+    VECTOR(Guard) guards;
 } Code;
 
 /* Code that takes over a frame keeps that Frame's address in this spill slot. */

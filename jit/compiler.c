@@ -13,16 +13,6 @@ void *compiler_allocate(Compiler *c, size_t bytes) {
     return (char *)c->chunks.items[c->chunks.count - 1] + c->chunk_left;
 }
 
-void compiler_depend_on(Compiler *c, Class *class) {
-    if (class->origin == ORIGIN_BOOT && !class->is_hidden)
-        return;
-    vector_each(known, &c->code->classes) {
-        if (*known == class)
-            return;
-    }
-    vector_push(&c->code->classes, class);
-}
-
 static void enter_loop_scope(Compiler *c, Method *method, uint32_t bci) {
     Kind *kinds = compiler_allocate(c, method_frame_slots(method));
     emit_loop_entry(c, kinds, flow_frame_kinds(method, bci, kinds));
@@ -66,6 +56,7 @@ Code *compile(Thread *thread, Method *method, int32_t entry_bci, const CompiledM
         free(*chunk);
     vector_free(&c->chunks);
     vector_free(&c->sites);
+    vector_free(&c->guards);
     free(c->state);
     buffer_free(&buffer);
     if (is_installed)

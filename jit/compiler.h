@@ -81,6 +81,11 @@ typedef struct PendingSite {
     Site site;
 } PendingSite;
 
+typedef struct PendingGuard {
+    Position end;
+    const Class *class;
+} PendingGuard;
+
 typedef struct Compiler {
     Thread *thread;
     const CompiledMethod *history;
@@ -98,6 +103,7 @@ typedef struct Compiler {
     uint16_t homes[MAX_SLOTS]; /* the spill slot that each slot prefers, plus one */
 
     VECTOR(PendingSite) sites;
+    VECTOR(PendingGuard) guards;
     Site last_exit;
     Label last_exit_label;
     VECTOR(void *) chunks; /* see compiler_allocate */
@@ -109,9 +115,6 @@ Code *compile(Thread *thread, Method *method, int32_t entry_bci, const CompiledM
 
 /* Zeroed memory that lasts as long as the compilation. */
 void *compiler_allocate(Compiler *c, size_t bytes);
-
-/* Notes that the code names `class` or one of its members. */
-void compiler_depend_on(Compiler *c, Class *class);
 
 /* The current instruction's profile, or NULL. */
 static inline const ProfileWord *current_profile(const Compiler *c) {

@@ -41,20 +41,30 @@ static Code *find_loop(const CompiledMethod *compiled, int32_t bci) {
     return code;
 }
 
+static void compile_and_publish(Thread *thread, Method *method, int32_t entry_bci, CompiledMethod *compiled) {
+    uint64_t start = vm.options.jit_log ? clock_nanos() : 0;
+    Code *code = compile(thread, method, entry_bci, compiled);
+    if (code) {
+        log_compiled(code, start);
+        publish(vm.jit, compiled, code);
+    } else {
+        vm.jit->is_full = true;
+        vm.hooks.request_sweep();
+    }
+}
+
+/* Gives up rather than wait: the method will ask again. */
 static void compile_once(Thread *thread, Method *method, int32_t entry_bci) {
+    Jit *jit = vm.jit;
     CompiledMethod *compiled = compiled_method(method);
-    if (method_frame_slots(method) + SPARE_SLOTS > MAX_SLOTS || vm.jit->is_full ||
-        atomic_exchange(&compiled->is_being_compiled, true))
+    bool can_compile = method_frame_slots(method) + SPARE_SLOTS <= MAX_SLOTS && !jit->is_full;
+    if (!can_compile || atomic_exchange(&compiled->is_being_compiled, true))
         return;
-    if (entry_bci == METHOD_ENTRY ? method->entry == vm.interpreter_entry : !find_loop(compiled, entry_bci)) {
-        uint64_t start = vm.options.jit_log ? clock_nanos() : 0;
-        Code *code = compile(thread, method, entry_bci, compiled);
-        if (code) {
-            log_compiled(code, start);
-            publish(vm.jit, compiled, code);
-        } else {
-            vm.jit->is_full = true;
-        }
+    bool is_wanted =
+        entry_bci == METHOD_ENTRY ? method->entry == vm.interpreter_entry : !find_loop(compiled, entry_bci);
+    if (is_wanted && pthread_rwlock_tryrdlock(&jit->eviction_lock) == 0) {
+        compile_and_publish(thread, method, entry_bci, compiled);
+        pthread_rwlock_unlock(&jit->eviction_lock);
     }
     compiled->is_being_compiled = false;
 }
@@ -94,6 +104,8 @@ void jit_note_exit(Code *code, const Site *exit) {
     pthread_mutex_lock(&vm.jit->lock);
     jit_retire(vm.jit, code);
     pthread_mutex_unlock(&vm.jit->lock);
+    if (jit_wants_sweep())
+        vm.hooks.request_sweep();
 }
 
 static Value run_compiled(Thread *thread, Method *method, const Value *args) {
@@ -128,10 +140,12 @@ const char *jit_start(void) {
         return NULL;
     Jit *jit = vm.jit = memory_allocate(sizeof(Jit));
     pthread_mutex_init(&jit->lock, NULL);
+    jit->eviction_lock = (pthread_rwlock_t)PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP;
     jit->features = processor_features();
     if (!code_cache_open(&jit->cache, vm.options.code_cache_size) || !stubs_generate(jit))
         return "cannot map the code cache";
     vm.interpreter_entry = jit->stubs.interpret;
+    vm.hooks.forget_classes = jit_forget_classes;
     vm.hooks.compile = compile_method;
     vm.hooks.run_compiled = run_compiled;
     vm.hooks.run_compiled_loop = run_compiled_loop;

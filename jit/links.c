@@ -32,11 +32,13 @@ static MetaRef find_link(const Compiler *c, Class *referrer, unsigned index, Lin
     return link_allows(own, use) ? own->target : link_allows(hint, use) ? hint->target : 0;
 }
 
-static void guard_link(Compiler *c, Class *referrer, unsigned index, LinkUse use, MetaRef expected) {
+static void guard_link(Compiler *c, Class *referrer, unsigned index, LinkUse use, MetaRef expected,
+                       const Class *owner) {
     uint32_t offset =
         referrer->state.links + referrer->constants[index].slot * sizeof(Link) + offsetof(Link, target);
     if (needs_guard(c, offset))
-        emit_link_guard(c, offset, expected, (SlowPath){slow_resolve, 3, {meta_ref(referrer), index, use}});
+        emit_link_guard(c, offset, expected, owner,
+                        (SlowPath){slow_resolve, 3, {meta_ref(referrer), index, use}});
 }
 
 static bool is_in_base_package(const Class *class) {
@@ -76,18 +78,17 @@ static void guard_member(Compiler *c, Class *referrer, unsigned index, LinkUse u
     bool is_field = referrer->constants[index].tag == CONSTANT_FIELD;
     if (owner && member == (is_field ? (void *)lookup_field(owner, name.name, name.descriptor)
                                      : (void *)lookup_method(owner, name.name, name.descriptor))) {
-        compiler_depend_on(c, owner);
         bool is_own = owner == referrer || (owner == referrer->super && referrer->super_has_same_loader);
         bool is_local = (is_own || (word & LINK_SAME_LOADER)) && inherits_within_loader(owner, holder);
         bool is_jdk = holder->origin == ORIGIN_BOOT && (referrer->origin == ORIGIN_BUILTIN || !holder->super);
         if (is_fixed(referrer, name.owner, owner) && (is_local || is_jdk))
             return;
         if (is_local) {
-            guard_link(c, referrer, name.owner, USE_CLASS, word);
+            guard_link(c, referrer, name.owner, USE_CLASS, word, owner);
             return;
         }
     }
-    guard_link(c, referrer, index, use, meta_ref(member));
+    guard_link(c, referrer, index, use, meta_ref(member), holder);
 }
 
 void *use_link(Compiler *c, LinkUse use) {
@@ -103,13 +104,12 @@ void *use_link(Compiler *c, LinkUse use) {
     Class *class = tag == CONSTANT_CLASS   ? target
                    : tag == CONSTANT_FIELD ? ((Field *)target)->holder
                                            : ((Method *)target)->holder;
-    compiler_depend_on(c, class);
     if (referrer->origin == ORIGIN_BOOT)
         return target;
     if (tag != CONSTANT_CLASS)
         guard_member(c, referrer, index, use, target, class);
     else if (!is_fixed(referrer, index, class))
-        guard_link(c, referrer, index, USE_CLASS, word);
+        guard_link(c, referrer, index, USE_CLASS, word, class);
     return target;
 }
 

@@ -33,10 +33,11 @@ typedef struct Jit {
     CodeCache cache;
     Stubs stubs;
     ProcessorFeatures features;
-    pthread_mutex_t lock; /* guards `codes` and each CompiledMethod's links to its code */
-    VECTOR(Code *) codes;
-    _Atomic size_t retired_bytes; /* since the last sweep */
-    _Atomic bool is_full;         /* nothing is compiled until the next sweep */
+    pthread_mutex_t lock;           /* guards `codes` and each CompiledMethod's links to its code */
+    VECTOR(Code *) codes;           /* oldest first */
+    pthread_rwlock_t eviction_lock; /* compilations hold it for reading */
+    _Atomic size_t retired_bytes;   /* since the last sweep */
+    _Atomic bool is_full;           /* nothing is compiled until the next sweep */
 } Jit;
 
 /* A run of compiled activations that has called out. */
@@ -84,6 +85,9 @@ Continuation jit_exit(Thread *thread, uintptr_t *sp, Value *registers);
 
 /* Stops the code from being entered. The caller holds the lock. */
 void jit_retire(Jit *jit, Code *code);
+
+/* The hook `forget_classes`. */
+void jit_forget_classes(void);
 
 /* Counts a side exit, and retires code that takes too many. */
 void jit_note_exit(Code *code, const Site *exit);

@@ -126,6 +126,5 @@ Scope *scope_open(Compiler *c, Method *method, uint32_t base, uint32_t entry_bci
 
     while (c->state->top < base + method_stack_base(method))
         c->state->slots[c->state->top++] = DEAD_SLOT;
-    compiler_depend_on(c, method->holder);
     return c->scope = scope;
 }

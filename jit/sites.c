@@ -64,6 +64,11 @@ void record_site(Compiler *c, SiteKind kind, unsigned distance) {
     add_site(c, describe_site(c, kind), distance);
 }
 
+void record_guard(Compiler *c, const Class *class) {
+    if (class_element(class)->origin != ORIGIN_BOOT || class_element(class)->is_hidden)
+        vector_push(&c->guards, (PendingGuard){buffer_position(c->buffer), class_element(class)});
+}
+
 Label exit_label(Compiler *c, SiteKind kind) {
     Site site = describe_site(c, kind);
     if (c->last_exit_label && c->last_exit.record == site.record && c->last_exit.kind == kind)
@@ -94,6 +99,9 @@ void sites_finish(Compiler *c) {
             pending->site.offset = buffer_offset(c->buffer, pending->position);
             vector_push(&code->sites, pending->site);
         }
+    }
+    vector_each(guard, &c->guards) {
+        vector_push(&code->guards, (Guard){buffer_offset(c->buffer, guard->end), meta_ref(guard->class)});
     }
     code->records.capacity = code->records.count + 1;
     code->records.items = memory_resize(code->records.items, code->records.capacity * sizeof(uint32_t));

@@ -117,6 +117,9 @@ void join_seal_loop(Compiler *c, Block *header);
 /* Describes the current state for the place where the next instruction goes, plus `distance`. */
 void record_site(Compiler *c, SiteKind kind, unsigned distance);
 
+/* Says that the last instruction compared with the address of `class` or of one of its members. */
+void record_guard(Compiler *c, const Class *class);
+
 /* A label to jump to for a side exit from the current state. */
 Label exit_label(Compiler *c, SiteKind kind);
 

@@ -65,8 +65,9 @@ void emit_load_table_reference(Compiler *c, uint32_t offset, SlowPath slow);
 /* Pushes what `slow` gives. */
 void emit_load_by_slow_path(Compiler *c, Kind kind, SlowPath slow);
 
-/* Checks a word of the task table. If it differs, runs `slow`, and then exits if it differs still. */
-void emit_link_guard(Compiler *c, uint32_t offset, uint32_t expected, SlowPath slow);
+/* Checks that a word of the task table names `owner` or a given member of it. If it differs, runs `slow`, and
+ * then exits if it differs still. */
+void emit_link_guard(Compiler *c, uint32_t offset, uint32_t expected, const Class *owner, SlowPath slow);
 
 /* Runs `slow` unless the class's status is at least `status`. */
 void emit_status_guard(Compiler *c, const Class *class, unsigned status, SlowPath slow);

@@ -204,7 +204,6 @@ static void translate_new_array(Compiler *c, Class *class, unsigned dimensions) 
         take_exit(c, EXIT_UNREACHED);
         return;
     }
-    compiler_depend_on(c, class);
     if (class->origin != ORIGIN_BOOT)
         emit_status_guard(c, class, CLASS_DEFINED, (SlowPath){slow_load_mirror, 1, {meta_ref(class)}});
     if (dimensions == 1)

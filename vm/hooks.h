@@ -63,4 +63,5 @@ typedef struct Hooks {
     void (*watch_task)(Task *task);   /* call carriers_prod for it until that returns false */
     void (*end_task)(Task *task);     /* its last carrier is leaving */
     void (*release_task)(Task *task); /* its last hold has been dropped */
+    void (*request_sweep)(void);      /* have retired code freed soon; see jit.h */
 } Hooks;

@@ -92,16 +92,18 @@ void emit_load_by_slow_path(Compiler *c, Kind kind, SlowPath slow) {
     push_register(c, kind, result);
 }
 
-void emit_link_guard(Compiler *c, uint32_t offset, uint32_t expected, SlowPath slow) {
+void emit_link_guard(Compiler *c, uint32_t offset, uint32_t expected, const Class *owner, SlowPath slow) {
     Buffer *b = c->buffer;
     Label differs = label_new(b);
     asm_immediate(b, CMP, W32, memory(TASK_TABLE, offset), (int32_t)expected);
+    record_guard(c, owner);
     asm_jump_if(b, IF_NOT_EQUAL, differs);
     Label done = label_here(b);
     OUT_OF_LINE(b) {
         label_bind(b, differs);
         emit_slow_path_with_numbers(c, slow);
         asm_immediate(b, CMP, W32, memory(TASK_TABLE, offset), (int32_t)expected);
+        record_guard(c, owner);
         asm_jump_if(b, IF_EQUAL, done);
         emit_exit_call(c);
         record_site(c, EXIT_DIVERGED, 0);

@@ -106,6 +106,7 @@ ConditionCode emit_class_test(Compiler *c, Slot *object, const Class *class) {
     Register reg = use_register(c, object);
     check_null_by_access(c, object, 0);
     asm_immediate(c->buffer, CMP, W32, MEMBER(reg, Object, class), (int32_t)meta_ref(class));
+    record_guard(c, class);
     return IF_EQUAL;
 }
 
@@ -116,6 +117,7 @@ ConditionCode emit_method_test(Compiler *c, Slot *object, const Method *method) 
     asm_immediate(c->buffer, CMP, W32,
                   memory(SCRATCH, offsetof(Class, vtable) + method->vtable_index * sizeof(MetaRef)),
                   (int32_t)meta_ref(method));
+    record_guard(c, method->holder);
     return IF_EQUAL;
 }
 
