@@ -46,7 +46,7 @@ uint8_t *arraylets_allocate(TaskHeap *heap, uint8_t state) {
 
 uint8_t *arraylets_follow(Array *array, size_t index, bool compress) {
     uint8_t *arraylet = array_arraylet(array, index);
-    if (array_is_zero_arraylet(arraylet))
+    if (array_is_zero_arraylet(arraylet) || ((uintptr_t)arraylet & ARRAYLET_FLAT))
         return NULL;
     if (compress && !*(uint64_t *)arraylet && !memcmp(arraylet, vm.zero_arraylet, vm.options.arraylet_size)) {
         array_set_arraylet(array, index, vm.zero_arraylet + vm.options.arraylet_size, ARRAYLET_SHARED);
@@ -127,7 +127,7 @@ void arraylets_compact(TaskHeap *heap, bool always) {
 }
 
 void arraylets_update_spine(const Pool *pool, Array *array) {
-    for (size_t i = 0, count = array_arraylet_count(array); i < count; i++) {
+    for (size_t i = 0, count = array_is_flat(array) ? 0 : array_arraylet_count(array); i < count; i++) {
         uint8_t *arraylet = array_arraylet(array, i);
         if (array_is_zero_arraylet(arraylet))
             continue;

@@ -46,8 +46,8 @@ static inline uint8_t *arraylet_state(const Pool *pool, const uint8_t *arraylet)
 /* Not zeroed. NULL at the task's limit. */
 uint8_t *arraylets_allocate(TaskHeap *heap, uint8_t state);
 
-/* The arraylet that the spine's entry `index` names, or NULL for the zero arraylet. If zero compression is
- * asked for and finds only zeros, the entry is changed first. */
+/* The arraylet that the spine's entry `index` names, or NULL for the zero arraylet or a flat one. If zero
+ * compression is asked for and finds only zeros, the entry is changed first. */
 uint8_t *arraylets_follow(Array *array, size_t index, bool compress);
 
 /* After a scavenge: frees the young arraylets that it did not mark. */

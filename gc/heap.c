@@ -127,6 +127,10 @@ size_t heap_used_bytes(const TaskHeap *heap) {
            space_used_bytes(&heap->large) + (heap->arraylets.used << vm.arraylet_shift);
 }
 
+bool heap_allows_flat_array(const Array *array) {
+    return chunk_kind(&vm.heap->pool.map, array) >= CHUNK_TENURED;
+}
+
 HeapUsage heap_usage(Task *task) {
     TaskHeap *heap = task->heap;
     pthread_mutex_lock(&heap->lock);

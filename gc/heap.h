@@ -22,6 +22,9 @@ typedef enum CollectionKind { COLLECT_MINOR, COLLECT_MAJOR } CollectionKind;
 
 void heap_collect(Thread *thread, CollectionKind kind);
 
+/* Whether the collector that has this array can cope with its being flat (see array.h). Leaf. */
+bool heap_allows_flat_array(const Array *array);
+
 typedef struct HeapUsage {
     size_t used, committed, max;
 } HeapUsage;

@@ -128,7 +128,7 @@ void verify_heap(TaskHeap *heap, const char *when) {
         Object *object = vector_pop(&verifier.stack);
         verifier.holder = object;
         object_each_slots(object, object_class(object), check_slots, &verifier);
-        if (object_has_arraylets(object, object_class(object)))
+        if (object_has_arraylets(object, object_class(object)) && !array_is_flat((Array *)object))
             check_arraylets(&verifier, (Array *)object);
     }
     vector_free(&verifier.stack);

@@ -134,6 +134,8 @@ static void end_task(Task *task) {
     kill_children(task);
     if (!analysis_finish(task) && task->exit_status == EXIT_SUCCESS)
         task->exit_status = EXIT_FAILURE;
+    if (task->has_state && !takes_children_along(task))
+        natives_flush(task);
     surroundings_close(task);
     task_drop(task);
     life_report_end(life);

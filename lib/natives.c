@@ -9,16 +9,20 @@
 
 #include <stdio.h>
 #include <time.h>
+#include <unistd.h>
 
 static void visit_roots(Task *task, RootVisitor *visitor, bool weak) {
     TaskNatives *natives = task->natives;
     globals_visit(weak ? &natives->weak_globals : &natives->globals, visitor);
-    if (!weak)
+    if (weak)
+        flat_arrays_visit(task, visitor);
+    else
         visitor->visit(visitor, &natives->encoding_string);
 }
 
 const char *natives_start(void) {
     vm.natives = memory_allocate(sizeof(VmNatives));
+    vm.natives->process = getpid();
     jni_fill_functions(&vm.natives->functions);
     vm.hooks.call_jni = downcall_method;
     vm.hooks.visit_native_roots = visit_roots;
@@ -57,6 +61,10 @@ void natives_kill_children(Task *task) {
     children_kill(task);
 }
 
+void natives_flush(Task *task) {
+    private_libraries_flush(task->natives->libraries);
+}
+
 void natives_release(Task *task) {
     TaskNatives *natives = task->natives;
     if (!natives)
@@ -68,6 +76,7 @@ void natives_release(Task *task) {
     if (is_quiet)
         free(natives->java_vm);
     resources_release(&natives->resources, is_quiet);
+    vector_free(&natives->flat_arrays.blocks);
     bindings_release(&natives->bindings);
     globals_release(&natives->globals);
     globals_release(&natives->weak_globals);

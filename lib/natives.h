@@ -21,6 +21,9 @@ void natives_set_encoding(Task *task, const char *name);
 /* Kills the task's child processes. Any thread may call it, once the task is marked as killed. */
 void natives_kill_children(Task *task);
 
+/* For a task that has ended by itself, on its last thread: writes out what its libraries have buffered. */
+void natives_flush(Task *task);
+
 /* After the last thread has gone. Children that still run are reaped when they end. */
 void natives_release(Task *task);
 

@@ -82,6 +82,15 @@ static inline void array_set_arraylet(Array *array, size_t index, const uint8_t 
     atomic_store_explicit(&array_entries(array)[index], entry | tag, memory_order_relaxed);
 }
 
+/* The arraylets of a flat array lie in order in one block of C memory (see lib/jni/flat_arrays.h), and are
+ * never shared, moved or freed by a collector. Their addresses have this bit set, which those in the heap
+ * never do. */
+enum { ARRAYLET_FLAT = 8 };
+
+static inline bool array_is_flat(const Array *array) {
+    return !array_is_contiguous(array) && ((uintptr_t)array_arraylet(array, 0) & ARRAYLET_FLAT);
+}
+
 /* The entry for the byte at `offset`, which is beyond the inline part. */
 static inline _Atomic uintptr_t *array_entry(const Array *array, size_t offset) {
     return array_entries(array) + ((offset - vm.options.first_n) >> vm.arraylet_shift);

@@ -181,13 +181,14 @@ static Copy shareable_part(const Copy *copy) {
 
 /* A thread that has loaded an entry stores through it before it next polls. So while the task is stopped, no
  * store is on its way into an arraylet that is about to be shared. */
-static void share_arraylets(Thread *thread, const Copy *copy) {
+static bool share_arraylets(Thread *thread, const Copy *copy) {
     safepoint_stop_task(thread->task, thread);
     Array *from = handle_array(copy->from);
     Array *to = handle_array(copy->to);
     size_t from_index = (copy->from_offset - vm.options.first_n) >> vm.arraylet_shift;
     size_t to_index = (copy->to_offset - vm.options.first_n) >> vm.arraylet_shift;
-    for (size_t i = 0, count = copy->bytes >> vm.arraylet_shift; i < count; i++) {
+    bool can_share = !array_is_flat(from) && !array_is_flat(to);
+    for (size_t i = 0, count = can_share ? copy->bytes >> vm.arraylet_shift : 0; i < count; i++) {
         const uint8_t *arraylet = array_arraylet(from, from_index + i);
         array_set_arraylet(from, from_index + i, arraylet, ARRAYLET_SHARED);
         array_set_arraylet(to, to_index + i, arraylet, ARRAYLET_SHARED);
@@ -195,13 +196,13 @@ static void share_arraylets(Thread *thread, const Copy *copy) {
             vm.hooks.share_arraylet(to, arraylet);
     }
     safepoint_resume_task(thread->task, thread);
+    return can_share;
 }
 
 static bool copy_or_share(Thread *thread, const Copy *copy) {
     Copy shared = shareable_part(copy);
-    if (!shared.bytes)
+    if (!shared.bytes || !share_arraylets(thread, &shared))
         return copy_runs(thread, *copy);
-    share_arraylets(thread, &shared);
     size_t start = shared.from_offset - copy->from_offset;
     size_t end = start + shared.bytes;
     return copy_runs(thread, part_of(copy, 0, start)) &&

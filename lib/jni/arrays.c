@@ -1,6 +1,6 @@
 /* JNI's functions on arrays.
  *
- * An array moves and need not be contiguous, so native code gets a copy, even in a critical section. Beside
+ * An array moves and need not be contiguous, so native code gets a copy, unless it is flat. Beside
  * the copy lies a second that it cannot see. Only elements that differ between the two are written back, so a
  * library that merely reads an array, or writes its own part, never undoes another thread's stores. */
 #include "classloader/loader.h"
@@ -185,9 +185,30 @@ static void release_elements(JNIEnv *env, jarray reference, void *elements, jint
     }
 }
 
+static void *get_flat(JNIEnv *env, jarray reference) {
+    JNI_ENTRY(env);
+    HANDLE_SCOPE(thread);
+    Array *array = (Array *)jni_object(thread, reference);
+    return array ? flat_arrays_acquire(thread, handle_new(thread, array)) : NULL;
+}
+
+static bool release_flat(JNIEnv *env, jarray reference, void *elements) {
+    JNI_ENTRY(env);
+    Array *array = (Array *)jni_object(thread, reference);
+    return array && flat_arrays_release(thread, array, elements);
+}
+
+static void *get_critical(JNIEnv *env, jarray reference, jboolean *is_copy) {
+    void *elements = get_flat(env, reference);
+    if (is_copy)
+        *is_copy = JNI_FALSE;
+    return elements ? elements : get_elements(env, reference, is_copy);
+}
+
 /* On HotSpot the section works on the array itself, and libraries count on their stores whatever the mode. */
 static void release_critical(JNIEnv *env, jarray reference, void *elements, jint mode) {
-    release_elements(env, reference, elements, mode == JNI_COMMIT ? JNI_COMMIT : 0);
+    if (!release_flat(env, reference, elements))
+        release_elements(env, reference, elements, mode == JNI_COMMIT ? JNI_COMMIT : 0);
 }
 
 #define X(Name, Type, type, member)                                                                      \
@@ -215,7 +236,7 @@ void jni_fill_arrays(JniFunctions *table) {
     table->NewObjectArray = new_object_array;
     table->GetObjectArrayElement = get_element;
     table->SetObjectArrayElement = set_element;
-    table->GetPrimitiveArrayCritical = get_elements;
+    table->GetPrimitiveArrayCritical = get_critical;
     table->ReleasePrimitiveArrayCritical = release_critical;
 #define X(Name, Type, type, member)                          \
     table->New##Name##Array = new_##Type##_array;            \

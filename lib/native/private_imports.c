@@ -1,14 +1,17 @@
 #include "lib/native/private_imports.h"
 
+#include "lib/jni/downcall.h"
 #include "lib/native/imports.h"
 #include "lib/native/process_view.h"
 #include "lib/native/state.h"
+#include "lib/platform.h"
 
 #include <dlfcn.h>
 #include <errno.h>
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 static _Thread_local PrivateLibraries *adopter;
 
@@ -159,7 +162,112 @@ static void *own_realloc(void *memory, size_t size) {
     return realloc(memory, size);
 }
 
+/* The buffer of the process's `stdout` would be written out by whichever task next flushed it. */
+static FILE *own_stdout(void) {
+    PrivateLibraries *libraries = current_libraries();
+    return libraries && libraries->output ? libraries->output : stdout;
+}
+
+static int own_vprintf(const char *format, va_list arguments) {
+    return vfprintf(own_stdout(), format, arguments);
+}
+
+static int own_vprintf_checked(int level UNUSED, const char *format, va_list arguments) {
+    return own_vprintf(format, arguments);
+}
+
+static int own_printf(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    int length = own_vprintf(format, arguments);
+    va_end(arguments);
+    return length;
+}
+
+static int own_printf_checked(int level UNUSED, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    int length = own_vprintf(format, arguments);
+    va_end(arguments);
+    return length;
+}
+
+static int own_puts(const char *line) {
+    return fprintf(own_stdout(), "%s\n", line);
+}
+
+static int own_putchar(int c) {
+    return fputc(c, own_stdout());
+}
+
+/* With NULL it would flush the streams of all tasks, into this one's descriptors. */
+static int own_fflush(FILE *stream) {
+    return fflush(stream ? stream : own_stdout());
+}
+
+/* Ends the task rather than the process, unless this is a child that the library has forked. */
+static void own_exit(int status) {
+    Thread *thread = thread_current();
+    if (thread && thread->jni && thread->jni->call && getpid() == vm.natives->process) {
+        thread_enter_java(thread);
+        task_end(thread->task, END_HALT, status);
+        downcall_notice_kill(thread);
+    }
+    exit(status);
+}
+
+/* A library sets a variable for the C library's sake as much as its own, so it is set in the process. From
+ * then on the library reads it there. */
+static void note_set_variable(const char *assignment) {
+    PrivateLibraries *libraries = current_libraries();
+    if (!libraries || !assignment)
+        return;
+    pthread_mutex_lock(&libraries->lock);
+    vector_push(&libraries->set_variables, strndup(assignment, strcspn(assignment, "=")));
+    pthread_mutex_unlock(&libraries->lock);
+}
+
+static int own_setenv(const char *name, const char *value, int overwrites) {
+    note_set_variable(name);
+    return setenv(name, value, overwrites);
+}
+
+static int own_unsetenv(const char *name) {
+    note_set_variable(name);
+    return unsetenv(name);
+}
+
+static int own_putenv(char *assignment) {
+    note_set_variable(assignment);
+    return putenv(strdup(assignment)); /* the caller's string may be unloaded */
+}
+
+static const char *own_getenv(const char *name) {
+    PrivateLibraries *libraries = current_libraries();
+    Thread *thread = thread_current();
+    if (!libraries || !thread)
+        return getenv(name);
+    bool is_set = false;
+    pthread_mutex_lock(&libraries->lock);
+    vector_each(item, &libraries->set_variables)
+        is_set |= strcmp(*item, name) == 0;
+    pthread_mutex_unlock(&libraries->lock);
+    return is_set ? getenv(name) : platform_variable(thread->task->spec, name);
+}
+
 static const Import imports[] = {
+    {"printf", own_printf},
+    {"__printf_chk", own_printf_checked},
+    {"vprintf", own_vprintf},
+    {"__vprintf_chk", own_vprintf_checked},
+    {"puts", own_puts},
+    {"putchar", own_putchar},
+    {"fflush", own_fflush},
+    {"exit", own_exit},
+    {"setenv", own_setenv},
+    {"unsetenv", own_unsetenv},
+    {"putenv", own_putenv},
+    {"getenv", own_getenv},
     {"dladdr", own_dladdr},
     {"dlopen", own_dlopen},
     {"dlclose", own_dlclose},
@@ -171,6 +279,8 @@ static const Import imports[] = {
 };
 
 void *private_imports_replacement(const char *name) {
+    if (strcmp(name, "stdout") == 0)
+        return current_libraries()->output ? &current_libraries()->output : NULL;
     void *replacement = imports_choose(imports, COUNT_OF(imports), name);
     return replacement ? replacement : process_view_common_replacement(name);
 }

@@ -1,5 +1,6 @@
 /* The C library's functions that a task's copy of a library calls in changed form: those that would show it
- * that it is a copy, and those whose effects would outlast its unloading. */
+ * that it is a copy, those that would reach other tasks, and those whose effects would outlast its unloading.
+ */
 #pragma once
 
 #include "lib/native/private_libraries.h"

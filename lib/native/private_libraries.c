@@ -247,6 +247,7 @@ void *private_libraries_open(Task *task, const char *path, char **error) {
         PrivateLibraries *libraries = memory_allocate(sizeof *libraries);
         pthread_mutex_init(&libraries->lock, NULL);
         libraries->java_vm = natives->java_vm;
+        libraries->output = task->shares_descriptors ? NULL : fdopen(STDOUT_FILENO, "w");
         natives->libraries = libraries;
     }
     Loading loading = {task, natives->libraries, error};
@@ -266,9 +267,18 @@ void private_libraries_close(Task *task, void *handle) {
         remove_and_destroy(libraries, library);
 }
 
+void private_libraries_flush(PrivateLibraries *libraries) {
+    if (libraries && libraries->output && ftrylockfile(libraries->output) == 0) {
+        fflush_unlocked(libraries->output);
+        funlockfile(libraries->output);
+    }
+}
+
 bool private_libraries_release(PrivateLibraries *libraries) {
     if (!libraries)
         return true;
+    if (libraries->output)
+        libraries->output->_fileno = -1; /* its number may mean something else on this thread */
     if (libraries->threads > 0)
         return false;
     /* Keys go last, since a library's destructors may delete their own. */
@@ -279,6 +289,11 @@ bool private_libraries_release(PrivateLibraries *libraries) {
     vector_each(key, &libraries->keys)
         pthread_key_delete(*key);
     vector_free(&libraries->keys);
+    vector_each(name, &libraries->set_variables)
+        free(*name);
+    vector_free(&libraries->set_variables);
+    if (libraries->output)
+        fclose(libraries->output);
     vector_free(&libraries->loaded);
     pthread_mutex_destroy(&libraries->lock);
     free(libraries);

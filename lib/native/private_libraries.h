@@ -13,6 +13,7 @@
 #include "vm/vector.h"
 
 #include <pthread.h>
+#include <stdio.h>
 
 typedef struct PrivateLibrary {
     char *path;
@@ -27,10 +28,12 @@ typedef struct PrivateLibraries {
     pthread_mutex_t lock; /* guards the vectors */
     VECTOR(PrivateLibrary *) loaded;
     VECTOR(pthread_key_t) keys;
+    VECTOR(char *) set_variables; /* names that they have set in the environment of the process */
     /* Threads that the libraries have started and that still run; for ever above 0 if they cannot be counted.
      */
     _Atomic uint32_t threads;
     struct TaskJavaVm *java_vm;
+    FILE *output; /* their `stdout`, if the task has descriptors of its own */
 } PrivateLibraries;
 
 /* Returns the dynamic linker's handle, or NULL and a message for the caller to free. */
@@ -38,6 +41,10 @@ void *private_libraries_open(Task *task, const char *path, char **error);
 
 /* Unbinds the library's native methods, and unloads it if nothing else uses it. */
 void private_libraries_close(Task *task, void *handle);
+
+/* Writes what they have left in the buffer of their `stdout`. On a thread that has the task's descriptors.
+ * Accepts NULL. */
+void private_libraries_flush(PrivateLibraries *libraries);
 
 /* Unloads all and returns true, unless one of their threads still runs: then they all stay. Accepts NULL. */
 bool private_libraries_release(PrivateLibraries *libraries);

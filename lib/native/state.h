@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lib/jni/binding.h"
+#include "lib/jni/flat_arrays.h"
 #include "lib/jni/references.h"
 #include "lib/native/libraries.h"
 #include "lib/native/private_libraries.h"
@@ -16,6 +17,7 @@ typedef struct VmNatives {
     struct JNINativeInterface_ functions;
     SharedLibrary shared[SHARED_LIBRARY_COUNT];
     _Atomic bool has_encoding; /* libjava has been told where to find each task's charset */
+    pid_t process;
     _Atomic uint64_t next_method_id;
     _Atomic uint32_t next_copy_number;
     _Atomic(struct TaskJavaVm *) created; /* the one that JNI_CreateJavaVM made */
@@ -50,6 +52,7 @@ typedef struct TaskNatives {
     pthread_mutex_t lock; /* guards the tables and lists below */
     GlobalTable globals, weak_globals;
     Bindings bindings;
+    FlatArrays flat_arrays;
     PrivateLibraries *libraries; /* NULL until the first is loaded */
     Resources resources;
     VECTOR(pid_t) children; /* started and not yet reaped */

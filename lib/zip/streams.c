@@ -215,15 +215,35 @@ static int deflate_in_one_step(Thread *thread, Transfer *transfer, int flush, in
     return status;
 }
 
+/* A new stream that is offered whole blocks stores them all, so a large input needs no copy as large. */
+static int store(Thread *thread, Transfer *transfer, int flush) {
+    enum { PIECE = 65535, PIECE_ROOM = 2 * PIECE };
+    bool is_new = transfer->stream->zlib.total_in == 0;
+    while (is_new && transfer->input.size > PIECE && transfer->output.size > PIECE_ROOM) {
+        Transfer piece = *transfer;
+        piece.input.size = PIECE;
+        piece.output.size = PIECE_ROOM;
+        int status = deflate_in_one_step(thread, &piece, Z_NO_FLUSH, 0);
+        span_skip(&transfer->input, PIECE - piece.input.size);
+        span_skip(&transfer->output, PIECE_ROOM - piece.output.size);
+        if (status != Z_OK || thread->exception || !safepoint_poll(thread))
+            return status;
+    }
+    return deflate_in_one_step(thread, transfer, flush, 0);
+}
+
 /* After the spans come the flush mode, and the level and strategy if those are to change. */
 static Value deflate_spans(Thread *thread, Value *args, Span input, Span output) {
     Transfer transfer = transfer_new(args, input, output);
     int flush = args[3 + 2 * SPAN_SLOTS].i, parameters = args[4 + 2 * SPAN_SLOTS].i;
     bool sets_parameters = parameters & 1;
-    int status = output.size == 0 && !sets_parameters ? Z_BUF_ERROR
-                 : sets_parameters || transfer.stream->level == Z_NO_COMPRESSION
-                     ? deflate_in_one_step(thread, &transfer, flush, parameters)
-                     : run_in_steps(thread, &transfer, deflate, flush);
+    int status;
+    if (sets_parameters)
+        status = deflate_in_one_step(thread, &transfer, flush, parameters);
+    else if (transfer.stream->level == Z_NO_COMPRESSION)
+        status = store(thread, &transfer, flush);
+    else
+        status = run_in_steps(thread, &transfer, deflate, flush);
     if (sets_parameters && status == Z_OK)
         transfer.stream->level = parameters >> 3;
     if (status < 0 && status != Z_BUF_ERROR && !thread->exception)

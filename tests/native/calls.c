@@ -254,6 +254,12 @@ NATIVE(void, holdCritical, jintArray array, jint index, jobject buffer) {
     JNI(ReleasePrimitiveArrayCritical, array, values, 0);
 }
 
+NATIVE(jint, increment, jintArray array, jint index) {
+    jint *values = JNI(GetPrimitiveArrayCritical, array, NULL), value = ++values[index];
+    JNI(ReleasePrimitiveArrayCritical, array, values, 0);
+    return value;
+}
+
 NATIVE(jobjectArray, makeObjects, jint count, jobject fill) {
     return JNI(NewObjectArray, count, JNI(FindClass, "java/lang/String"), fill);
 }

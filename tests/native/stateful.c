@@ -74,6 +74,13 @@ NATIVE(void, spin) {
     call_for_ever(env);
 }
 
+NATIVE(void, leave) {
+    setenv("STATEFUL", "set", 1);
+    printf("%s %s", getenv("STATEFUL"), word_at_start);
+    fputs("\n", stdout);
+    exit(3);
+}
+
 NATIVE(void, giveUp) {
     (*env)->FatalError(env, "no way on");
 }

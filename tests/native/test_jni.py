@@ -52,6 +52,11 @@ class Libraries(support.TestCase):
         self.assertEqual((fatal.status, later.status), (134, 0))
         self.assertIn("FATAL ERROR in native method: no way on", fatal.stdout)
 
+    def test_buffered_output_and_exit_belong_to_the_task(self) -> None:
+        results = support.run_tasks([["--env", f"WORD={word}", *self.program("leave")] for word in "abc"], "-j2")
+        for word, result in zip("abc", results):
+            self.assert_result(result, f"1 1 {word} {self.library}\nset {word}\n", 3)
+
     def assert_refused(self, cause: str, **settings: object) -> None:
         result = support.mvm(*self.program("a", "a"), **settings)
         self.assertEqual(result.status, 1)
