@@ -35,7 +35,15 @@ void policy_start(void) {
     vm.heap->default_max_heap = memory / 4;
 }
 
+/* Until its boot has made the errors that say so, a task cannot be told that there is no room. That takes a
+ * few kilobytes. */
+static bool can_be_refused(const TaskHeap *heap) {
+    return heap->task->spare_errors != NULL;
+}
+
 size_t policy_pool_ceiling(const TaskHeap *heap) {
+    if (!can_be_refused(heap))
+        return SIZE_MAX;
     return heap->held > vm.heap->total_limit / 16 ? ceiling_for_large_tasks() : vm.heap->total_limit;
 }
 
@@ -44,6 +52,8 @@ size_t policy_task_room(const TaskHeap *heap) {
 }
 
 size_t policy_room(const TaskHeap *heap) {
+    if (!can_be_refused(heap))
+        return policy_task_room(heap);
     size_t pool_room = less(policy_pool_ceiling(heap), heap->pool->held_bytes);
     int64_t shared_room = family_room(&heap->task->account, FAMILY_HEAP);
     return MIN_OF(MIN_OF(policy_task_room(heap), pool_room), (size_t)MAX_OF(shared_room, 0));

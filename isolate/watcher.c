@@ -5,6 +5,7 @@
 #include "vm/thread.h"
 #include "vm/vm.h"
 
+#include <malloc.h>
 #include <sys/eventfd.h>
 #include <sys/prctl.h>
 #include <unistd.h>
@@ -25,6 +26,7 @@ typedef struct Watcher {
     Condition changed;
     bool is_running, is_stopping;
     long processor_count;
+    uint64_t crowd; /* the most tasks that were alive at once since C memory was last given back */
 } Watcher;
 
 /* ---- The queue. The VM's lock is held. ---- */
@@ -142,6 +144,24 @@ void watcher_prod(Task *task) {
     pthread_mutex_unlock(&vm.tasks->lock);
 }
 
+/* ---- Giving memory back ---- */
+
+/* The C library keeps what a crowd of tasks has freed, in pieces between what is still in use. */
+static bool crowd_has_gone(Watcher *watcher) {
+    enum { SMALLEST_CROWD = 64 };
+    uint64_t live = vm.tasks->tasks_started - vm.tasks->tasks_ended;
+    watcher->crowd = MAX_OF(watcher->crowd, live);
+    return watcher->crowd >= SMALLEST_CROWD && live <= watcher->crowd / 16;
+}
+
+/* Called with the VM's lock, which it gives up meanwhile. */
+static void give_memory_back(Watcher *watcher) {
+    watcher->crowd = 0;
+    pthread_mutex_unlock(&vm.tasks->lock);
+    malloc_trim(0);
+    pthread_mutex_lock(&vm.tasks->lock);
+}
+
 /* ---- The host's descriptors ---- */
 
 void watcher_update_descriptor(void) {
@@ -165,7 +185,7 @@ void watcher_note_end(MvmTask *life) {
         dequeue(watcher, life);
         life_release(life); /* not the last: the caller has one */
     }
-    if (vm.tasks->descriptor >= 0)
+    if (crowd_has_gone(watcher) || vm.tasks->descriptor >= 0)
         condition_broadcast(&watcher->changed);
 }
 
@@ -192,6 +212,10 @@ static void *watch(void *argument) {
     prctl(PR_SET_NAME, "mvm watcher");
     pthread_mutex_lock(lock);
     while (!watcher->is_stopping || watcher->queue.count > 0) {
+        if (crowd_has_gone(watcher)) {
+            give_memory_back(watcher);
+            continue;
+        }
         watcher_update_descriptor();
         sweeper_start_if_wanted();
         MvmTask *life = watcher->queue.count > 0 ? watcher->queue.items[0] : NULL;

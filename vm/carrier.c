@@ -13,7 +13,7 @@
 #include <ucontext.h>
 #include <unistd.h>
 
-/* libnio has SIGRTMAX - 2. */
+#define NIO_WAKE_SIGNAL (SIGRTMAX - 2) /* libnio's, for a thread whose channel is being closed */
 #define PROD_SIGNAL (SIGRTMAX - 3)
 
 typedef struct CarrierRequest {
@@ -55,6 +55,16 @@ int native_thread_start(size_t stack_size, void *(*body)(void *), void *argument
     int error = pthread_create(&native, &attributes, body, argument);
     pthread_attr_destroy(&attributes);
     return error;
+}
+
+void native_thread_admit(void) {
+    sigset_t needed;
+    sigemptyset(&needed);
+    sigaddset(&needed, SIGSEGV);
+    sigaddset(&needed, SIGBUS);
+    sigaddset(&needed, PROD_SIGNAL);
+    sigaddset(&needed, NIO_WAKE_SIGNAL);
+    pthread_sigmask(SIG_UNBLOCK, &needed, NULL);
 }
 
 /* ---- How many there are ---- */

@@ -37,6 +37,9 @@ void carriers_serve_requests(Task *task);
  * into a system call just afterwards, so call it again shortly, for as long as it returns true. */
 bool carriers_prod(Task *task);
 
+/* For a thread that the VM did not start: unblocks the signals that polls and kills depend on. */
+void native_thread_admit(void);
+
 /* Starts a detached thread on which none of the host's signal handlers will run. Returns 0 or an errno value.
  */
 int native_thread_start(size_t stack_size, void *(*body)(void *), void *argument);

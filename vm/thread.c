@@ -101,6 +101,8 @@ void thread_bind(Thread *thread) {
     bool is_carried = carrier_task() == task;
     uintptr_t floor = find_stack_floor(java_stack_room(task, thread->java_stack_size));
     thread_self = thread;
+    if (!is_carried)
+        native_thread_admit();
 
     pthread_mutex_lock(&task->threads_lock);
     thread->binding = is_carried ? THREAD_CARRIED : THREAD_ATTACHED;
@@ -153,9 +155,18 @@ static void move_stack_floor(Thread *thread, ptrdiff_t distance) {
     pthread_mutex_unlock(&thread->task->threads_lock);
 }
 
+/* Native code has used up the allowance too, so no constructor can run. The error has no stack trace. */
+static void throw_bare_stack_overflow(Thread *thread) {
+    Object *error = object_new(thread, vm.known.classes[KNOWN_StackOverflowError]);
+    if (error)
+        thread->exception = error;
+    if (thread->task->is_killed)
+        throw_kill(thread);
+}
+
 void thread_throw_stack_overflow(Thread *thread) {
     if (thread->is_overflowing) {
-        throw_out_of_memory(thread, "no stack left to make a StackOverflowError");
+        throw_bare_stack_overflow(thread);
         return;
     }
     thread->is_overflowing = true;

@@ -16,8 +16,13 @@ static Value take_pending(Thread *thread, Value *args UNUSED) {
     return reference_value(heap_take_pending_references(thread->task));
 }
 
+/* The asker goes on to wait for the Reference Handler, which nobody has woken if the references were left by
+ * a start image or by a collection from outside. */
 static Value has_pending(Thread *thread, Value *args UNUSED) {
-    return int_value(heap_has_pending_references(thread->task));
+    bool has_any = heap_has_pending_references(thread->task);
+    if (has_any)
+        vm.hooks.wake_reference_handler(thread);
+    return int_value(has_any);
 }
 
 /* clang-format off */

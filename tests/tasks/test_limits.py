@@ -132,6 +132,12 @@ class Exhaustion(support.TestCase):
     def test_direct_buffers(self) -> None:
         self.check("direct", "direct buffer memory", "-Xmx16m")
 
+    def test_total_heap_while_tasks_boot(self) -> None:
+        tasks = [[f"-Djdk.boot={n}", "--timeout", "2s", *fixture("Exhaust", "heap")] for n in range(24)]
+        done = support.batch(tasks, "--total-heap", "8m", f"-Dmeeting={self.scratch}")
+        self.assertEqual((done.status, len(done.rows)), (1, len(tasks)), done.stderr)
+        self.assertIn("Error occurred during initialization of VM\njava.lang.OutOfMemoryError", done.stderr)
+
     def test_smallest_heap_serves_a_boot_and_a_copy(self) -> None:
         self.assert_result(support.batch([["-Xmx2m", *fixture("Hello")]] * 2, "-j", "1"), "Hello\n" * 2)
 
