@@ -133,8 +133,8 @@ class Exhaustion(support.TestCase):
         self.check("direct", "direct buffer memory", "-Xmx16m")
 
     def test_total_heap_while_tasks_boot(self) -> None:
-        tasks = [[f"-Djdk.boot={n}", "--timeout", "2s", *fixture("Exhaust", "heap")] for n in range(24)]
-        done = support.batch(tasks, "--total-heap", "8m", f"-Dmeeting={self.scratch}")
+        tasks = [[f"-Djdk.boot={n}", "--timeout", "2s", *fixture("Exhaust", "heap")] for n in range(48)]
+        done = support.batch(tasks, "--total-heap", "16m", f"-Dmeeting={self.scratch}")
         self.assertEqual((done.status, len(done.rows)), (1, len(tasks)), done.stderr)
         self.assertIn("Error occurred during initialization of VM\njava.lang.OutOfMemoryError", done.stderr)
 
