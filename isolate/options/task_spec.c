@@ -21,6 +21,15 @@ static char *spell(Arena *arena, const Setting *setting) {
     return arena_format(arena, "%s=%s", option->names[0], setting->text);
 }
 
+/* Not what a launcher keeps to itself, nor the properties in which it passes that on. */
+static bool is_vm_argument(const Setting *setting) {
+    static const char *const prefixes[] = {"java.class.path=", "sun.java.command=", "sun.java.launcher"};
+    for (size_t i = 0; i < sizeof prefixes / sizeof *prefixes && strcmp(setting->name, "-D") == 0; i++)
+        if (strncmp(setting->text, prefixes[i], strlen(prefixes[i])) == 0)
+            return false;
+    return !(setting->option->traits & TRAIT_LAUNCHER);
+}
+
 static void apply_setting(TaskBuilder *builder, const Setting *setting) {
     Setting kept = *setting;
     kept.text = arena_copy(&builder->arena, setting->text);
@@ -31,7 +40,7 @@ static void apply_setting(TaskBuilder *builder, const Setting *setting) {
 
 static void visit_setting(void *context, const Setting *setting) {
     TaskBuilder *builder = context;
-    if (!(setting->option->traits & TRAIT_LAUNCHER))
+    if (is_vm_argument(setting))
         arena_append(&builder->arena, &builder->spec.vm_arguments, spell(&builder->arena, setting));
     if (!setting->is_vm_wide && !(setting->option->traits & TRAIT_SURROUNDING))
         apply_setting(builder, setting);

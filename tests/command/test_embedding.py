@@ -72,7 +72,7 @@ class Invocation(WithHost):
         self.assertIn("mvm", support.java(ALTERNATIVE, "-version").stderr)
         shutil.copytree(support.compile_java(MODULE), self.scratch / "greeter")
         command_lines: list[list[support.Word]] = [
-            ["-Da=b", *errand("hook", "hook ran", "property", "a", "property", "sun.java.command", "cat")],
+            ["-Da=b", *errand("hook", "hook ran", "property", "a", "property", "sun.java.command", "options", "cat")],
             errand("hook", "hook ran", "exit", "7"),
             errand("throw"),
             ["Missing"],
