@@ -356,7 +356,7 @@ void translate_invoke(Compiler *c) {
     if (opcode == OP_invokestatic && !is_pure_intrinsic(method))
         require_initialized(c, method->holder);
     else if (opcode == OP_invokespecial && method->name != vm.known.init)
-        method = resolve_select_special(c->thread, current_class(c), instruction->index, method);
+        method = select_special(c, method);
     if (method && !(method->access & ACC_ABSTRACT))
         call_known_target(c, method);
     else

@@ -174,4 +174,7 @@ void translate_array_load(Compiler *c, BasicType type);
  * been resolved, takes a side exit and returns NULL. */
 void *use_link(Compiler *c, LinkUse use);
 
+/* What the current invokespecial of `resolved` runs, or NULL if that is not known. */
+Method *select_special(const Compiler *c, Method *resolved);
+
 void require_initialized(Compiler *c, Class *class);

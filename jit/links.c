@@ -113,6 +113,16 @@ void *use_link(Compiler *c, LinkUse use) {
     return target;
 }
 
+/* An inlined method may belong to a class that this task has not linked, or not even loaded. */
+Method *select_special(const Compiler *c, Method *resolved) {
+    Class *caller = current_class(c);
+    if (resolved->holder == caller)
+        return resolved;
+    MetaRef owner =
+        find_link(c, caller, constant_member(caller, c->scope->instruction.index).owner, USE_CLASS);
+    return owner ? lookup_special(caller, meta_pointer(owner & ~(MetaRef)LINK_SAME_LOADER), resolved) : NULL;
+}
+
 /* A method runs only once its class has begun to be initialised, and the superclasses have by then too. */
 static bool is_running(const Compiler *c, const Class *class) {
     for (const Scope *scope = c->scope; scope; scope = scope->caller)
