@@ -58,6 +58,8 @@ void gas_set_triggers(GasHeap *heap, size_t live, GasCycleKind kind) {
 }
 
 static void run_cycle(GasHeap *heap, GasCycleKind kind, uint64_t cycle) {
+    if (heap->config.before_cycle)
+        heap->config.before_cycle(heap->config.runtime, kind);
     for (const Segment *segment = gas_first_segment(heap); segment; segment = segment->next)
         gas_space_clear(heap, segment->range, kind);
     gas_dump_roots(heap, cycle);
@@ -97,13 +99,24 @@ static void *run_collector(void *argument) {
 void gas_request_cycle(GasHeap *heap, GasCycleKind kind) {
     pthread_t thread;
     heap->requested = larger(heap->requested, kind);
-    if (!heap->has_collector && (heap->has_collector = start_thread(&thread, run_collector, heap)))
+    if (!heap->has_collector && !heap->is_abandoned &&
+        (heap->has_collector = start_thread(&thread, run_collector, heap)))
         pthread_detach(thread);
+}
+
+void gas_request(GasHeap *heap, GasCycleKind kind) {
+    pthread_mutex_lock(&heap->lock);
+    gas_request_cycle(heap, kind);
+    pthread_mutex_unlock(&heap->lock);
+}
+
+void gas_abandon(GasHeap *heap) {
+    heap->is_abandoned = true;
 }
 
 /* The caller holds the lock. */
 static void await_cycles(GasHeap *heap, uint64_t count) {
-    while (heap->stats.cycles < count) {
+    while (heap->stats.cycles < count && !heap->is_abandoned) {
         if (heap->has_collector) {
             pthread_cond_wait(&heap->cycle_ended, &heap->lock);
         } else {

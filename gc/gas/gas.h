@@ -90,7 +90,8 @@ typedef struct GasConfig {
     /* For each dead object. The objects that it refers to may be gone, and it cannot be revived. */
     void (*finalize)(void *runtime, void *object);
     /* Between marking and sweeping: the time for weak references, and for finalizers that may revive. */
-    void (*after_marking)(void *runtime, GasMarker *marker, GasCycleKind kind);
+    void (*after_marking)(void *runtime, GasMarker *marker);
+    void (*before_cycle)(void *runtime, GasCycleKind kind);
     void (*after_cycle)(void *runtime);
 
     /* A runtime with safepoints of its own may stop all its threads for the dump. It then needs no polls,
@@ -130,6 +131,7 @@ typedef struct GasMutator {
     GasHeap *heap;
     GasTlab *tlab;
     atomic_bool is_asked; /* for a handshake */
+    uint64_t wait_ns; /* how long its allocations have waited for the collector. The thread may reset it */
 } GasMutator;
 
 /* `thread` is NULL for one that has no roots of its own. `tlab` is for a runtime that keeps it in its own
@@ -244,6 +246,13 @@ void gas_mark_pending(GasMarker *marker);
 bool gas_trace(GasMarker *marker, size_t limit);
 
 /* Cycles. */
+
+/* Asks for a cycle to begin, after any that is running. */
+void gas_request(GasHeap *heap, GasCycleKind kind);
+
+/* Ends the cycle that is running as soon as it can, and collects no more. For a runtime that is shutting
+ * down; callbacks may call it too. */
+void gas_abandon(GasHeap *heap);
 
 /* Returns when a cycle that began after the call has ended. `mutator` is the caller, or NULL if that is not
  * attached or has left. */

@@ -49,7 +49,7 @@ GasHeap *gas_create(const GasConfig *config) {
 }
 
 void gas_destroy(GasHeap *heap) {
-    heap->is_abandoned = true;
+    gas_abandon(heap);
     gas_await_idle(heap);
     for (Segment *segment = heap->segments, *next; segment; segment = next) {
         next = segment->next;
@@ -235,8 +235,10 @@ bool gas_refill(GasMutator *mutator, size_t bytes) {
         return true;
     uint64_t start = now();
     bool is_refilled = wait_and_refill(mutator, bytes);
+    uint64_t waited = now() - start;
+    mutator->wait_ns += waited;
     pthread_mutex_lock(&heap->lock);
-    heap->stats.longest_wait_ns = larger(heap->stats.longest_wait_ns, now() - start);
+    heap->stats.longest_wait_ns = larger(heap->stats.longest_wait_ns, waited);
     pthread_mutex_unlock(&heap->lock);
     return is_refilled;
 }

@@ -281,7 +281,8 @@ void gas_mark_heap(GasHeap *heap, GasCycleKind kind) {
     if (!config->after_marking || heap->is_abandoned)
         return;
     GasMarker marker = new_marker(heap);
-    config->after_marking(config->runtime, &marker, kind);
-    gas_trace(&marker, SIZE_MAX);
+    config->after_marking(config->runtime, &marker);
+    if (!heap->is_abandoned)
+        gas_trace(&marker, SIZE_MAX);
     free(marker.stack);
 }

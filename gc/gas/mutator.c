@@ -101,13 +101,15 @@ void gas_dump_roots(GasHeap *heap, uint64_t cycle) {
     const GasConfig *config = &heap->config;
     if (config->stop)
         config->stop(config->runtime, true);
-    pthread_mutex_lock(&heap->roll_lock);
-    shake_hands(heap);
-    heap->dumping_cycle = cycle;
-    shake_hands(heap);
-    pthread_mutex_unlock(&heap->roll_lock);
-    if (config->dump_roots)
-        config->dump_roots(config->runtime, NULL);
+    if (!heap->is_abandoned) {
+        pthread_mutex_lock(&heap->roll_lock);
+        shake_hands(heap);
+        heap->dumping_cycle = cycle;
+        shake_hands(heap);
+        pthread_mutex_unlock(&heap->roll_lock);
+        if (config->dump_roots)
+            config->dump_roots(config->runtime, NULL);
+    }
     if (config->stop)
         config->stop(config->runtime, false);
 }
