@@ -1,6 +1,7 @@
 #include "gc/collection.h"
 
 #include "gc/allocation.h"
+#include "gc/concurrent/concurrent.h"
 #include "gc/heap.h"
 #include "gc/log.h"
 #include "gc/registry.h"
@@ -43,16 +44,18 @@ Pause pause_begin(TaskHeap *heap, Thread *thread) {
     return pause;
 }
 
-static void count_pause(TaskCounters *counters, uint64_t nanos) {
+void pause_count(Task *task, uint64_t nanos) {
+    TaskCounters *counters = &task->counters;
     counters->total_pause_ns += nanos;
-    if (nanos > counters->max_pause_ns)
-        counters->max_pause_ns = nanos;
+    uint64_t longest = counters->max_pause_ns;
+    while (nanos > longest && !atomic_compare_exchange_weak(&counters->max_pause_ns, &longest, nanos)) {
+    }
 }
 
 void pause_end(Pause *pause) {
     Task *task = pause->heap->task;
     if (pause->has_collected)
-        count_pause(&task->counters, clock_nanos() - pause->start_time);
+        pause_count(task, clock_nanos() - pause->start_time);
     safepoint_resume_task(task, pause->thread);
     if (vm.options.global_safepoints)
         resume_other_tasks(pause);
@@ -130,6 +133,10 @@ void pause_pack(Pause *pause) {
 }
 
 void heap_collect(Thread *thread, CollectionKind kind) {
+    if (thread->task->heap->concurrent) {
+        concurrent_collect(thread->task->heap, thread);
+        return;
+    }
     Pause pause = pause_begin(thread->task->heap, thread);
     pause_collect(&pause, kind == COLLECT_MINOR ? EFFORT_MINOR : EFFORT_MAJOR, "requested");
     pause_end(&pause);

@@ -30,3 +30,6 @@ void pause_pack(Pause *pause);
 
 /* Leaf. */
 void pause_end(Pause *pause);
+
+/* Adds to the task's counters. Leaf. */
+void pause_count(Task *task, uint64_t nanos);

@@ -2,6 +2,7 @@
 #include "gc/heap.h"
 
 #include "gc/allocation.h"
+#include "gc/concurrent/concurrent.h"
 #include "gc/image.h"
 #include "gc/registry.h"
 
@@ -30,6 +31,8 @@ const char *heap_start(void) {
     if (!registry_start())
         return "cannot start the heap's janitor thread";
     allocation_start();
+    if (vm.options.gas && !concurrent_start())
+        return "cannot reserve address space for GaS: check `ulimit -v` and --total-heap";
     return NULL;
 }
 
@@ -38,6 +41,8 @@ void heap_create(Task *task) {
     *heap = (TaskHeap){.task = task, .pool = &vm.heap->pool, .lock = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP};
     heap->start_time = clock_nanos();
     policy_create(heap);
+    if (vm.options.gas)
+        concurrent_create(heap);
     task->heap = heap;
 }
 
@@ -45,7 +50,11 @@ void heap_release(Task *task) {
     TaskHeap *heap = task->heap;
     if (!heap)
         return;
+    if (heap->concurrent)
+        concurrent_close(heap);
     registry_remove(heap);
+    if (heap->concurrent)
+        concurrent_release(heap);
     heap->is_traced = false;
     if (heap->analysis)
         analysis_free(heap->analysis);
@@ -62,6 +71,8 @@ void heap_release(Task *task) {
 void heap_attach_thread(Thread *thread) {
     TaskHeap *heap = thread->task->heap;
     thread->card_base = heap->pool->card_base;
+    if (heap->concurrent)
+        concurrent_attach(thread);
     if (heap->is_traced)
         thread->is_traced = thread->interpret_only = true;
     pthread_mutex_lock(&heap->lock);
@@ -73,6 +84,8 @@ void heap_attach_thread(Thread *thread) {
 
 void heap_detach_thread(Thread *thread) {
     TaskHeap *heap = thread->task->heap;
+    if (thread->mutator)
+        concurrent_detach(thread);
     pthread_mutex_lock(&heap->lock);
     tlab_retire(thread);
     heap->thread_count--;
@@ -122,6 +135,8 @@ void heap_give_chunks(TaskHeap *heap, Extent extent) {
 }
 
 size_t heap_used_bytes(const TaskHeap *heap) {
+    if (heap->concurrent)
+        return gas_stats(heap->concurrent->gas).used_bytes;
     return space_used_bytes(&heap->eden) + space_used_bytes(&heap->survivors) +
            space_used_bytes(&heap->young_large) + space_used_bytes(&heap->pabs) +
            space_used_bytes(&heap->large) + (heap->arraylets.used << vm.arraylet_shift);

@@ -1,6 +1,7 @@
 #include "gc/image.h"
 
 #include "gc/collection.h"
+#include "gc/concurrent/concurrent.h"
 #include "gc/heap.h"
 
 #include <string.h>
@@ -55,6 +56,10 @@ static HeapImage *survey_packed_heap(const TaskHeap *heap) {
 
 void heap_freeze(Thread *thread) {
     TaskHeap *heap = thread->task->heap;
+    if (heap->concurrent) {
+        concurrent_freeze(thread);
+        return;
+    }
     Pause pause = pause_begin(heap, thread);
     pause_pack(&pause);
     heap->image = survey_packed_heap(heap);
@@ -111,10 +116,13 @@ void heap_copy(Task *task, const Task *image_task) {
     const HeapImage *image = original->image;
     heap_create(task);
     TaskHeap *heap = task->heap;
-    uint8_t *start = heap_force_chunks(heap, image->run.size, image->run.size, CHUNK_TENURED).start;
+    uint8_t *start = heap->concurrent
+                         ? concurrent_take_image_run(heap, image)
+                         : heap_force_chunks(heap, image->run.size, image->run.size, CHUNK_TENURED).start;
     heap->image_shift = start - image->run.start;
     heap->pending_references = original->pending_references;
-    copy_spaces(heap, original);
+    if (!heap->concurrent)
+        copy_spaces(heap, original);
     policy_create(heap);
 
     memcpy(start, image->run.start, image->used_bytes);

@@ -1,6 +1,7 @@
 #include "gc/registry.h"
 
 #include "gc/collection.h"
+#include "gc/concurrent/concurrent.h"
 
 #include <signal.h>
 #include <unistd.h>
@@ -82,6 +83,11 @@ void registry_shrink_all_but(const TaskHeap *heap) {
         if (other == heap || !has_grown_since_major(other) ||
             (is_family_full && !family_includes(account, &other->task->account)))
             continue;
+        if (vm.options.gas) {
+            if (!other->task->is_image && other->thread_count > 0)
+                concurrent_collect(other, NULL);
+            continue;
+        }
         Pause pause = pause_begin(other, NULL);
         if (can_collect_from_outside(other))
             pause_collect(&pause, EFFORT_MAJOR, "total heap");

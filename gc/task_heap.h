@@ -36,6 +36,7 @@ struct TaskHeap {
     size_t nursery_used; /* the part of the budget that is spent */
     Policy policy;
     uint32_t thread_count;
+    struct ConcurrentHeap *concurrent; /* under --gc=gas, in place of the spaces above */
 
     Object *pending_references;
     struct HeapImage *image; /* set once the task is frozen */
@@ -54,6 +55,7 @@ struct TaskHeap {
 
 typedef struct VmHeap {
     Pool pool;
+    struct GasSpace *space;  /* under --gc=gas: the flags for the pool's range */
     size_t total_limit;      /* --total-heap */
     size_t default_max_heap; /* for a task without -Xmx */
     uint64_t start_time;

@@ -129,6 +129,8 @@ bool mvm_task_signal(MvmTask *life, int number, MvmError *error) {
 
 bool mvm_task_report_heap(MvmTask *life, MvmReportFormat format, int descriptor, MvmError *error) {
     Task *task = &life->task;
+    if (vm.options.gas)
+        return error_set(error, MVM_ERROR_STATE, "a heap report is not supported with --gc=gas");
     if (thread_current())
         return error_set(error, MVM_ERROR_STATE, "this thread is attached to task %s",
                          thread_current()->task->name);

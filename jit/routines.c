@@ -1,5 +1,6 @@
 #include "jit/routines.h"
 
+#include "vm/allocation.h"
 #include "vm/array.h"
 
 #include <string.h>
@@ -16,12 +17,6 @@ static inline uint8_t *span(Array *array, int32_t from, int32_t count, unsigned 
 
 static inline uint8_t *whole(Array *array) {
     return array && array_is_contiguous(array) ? array->data : NULL;
-}
-
-static void note_stores(Thread *thread, const uint8_t *start, size_t bytes) {
-    for (uintptr_t card = (uintptr_t)start >> CARD_SHIFT; card << CARD_SHIFT < (uintptr_t)start + bytes;
-         card++)
-        heap_note_store(thread, (Object **)(card << CARD_SHIFT));
 }
 
 /* A racing reader must never see half a reference. */
@@ -47,20 +42,17 @@ int64_t routine_array_copy(Thread *thread, Array *from, int32_t from_index, Arra
         return DECLINED;
     if (class->element_type == TYPE_REFERENCE) {
         move_references((Object **)target, (Object **)source, count);
-        note_stores(thread, target, (size_t)count << shift);
+        heap_note_stores(thread, (Object **)target, count);
     } else {
         memmove(target, source, (size_t)count << shift);
     }
     return 0;
 }
 
-/* Young and zeroed, so stores to it need no barrier. */
 static void *allocate_if_room(Thread *thread, MetaRef class, size_t bytes) {
-    if (bytes > (size_t)(thread->tlab_end - thread->tlab_top))
-        return NULL;
-    Object *object = (Object *)thread->tlab_top;
-    thread->tlab_top += bytes;
-    object->class = class;
+    Object *object = tlab_take(thread, bytes);
+    if (object)
+        object->class = class;
     return object;
 }
 
@@ -79,10 +71,12 @@ int64_t routine_copy_of_range(Thread *thread, Array *array, int32_t from, int32_
         return DECLINED;
     copy->length = length;
     copy->inline_count = length;
-    if (array_class(array)->element_type == TYPE_REFERENCE)
+    if (array_class(array)->element_type == TYPE_REFERENCE) {
         move_references((Object **)copy->data, (Object **)source, count);
-    else
+        heap_note_stores(thread, (Object **)copy->data, count);
+    } else {
         memcpy(copy->data, source, (size_t)count << shift);
+    }
     return (intptr_t)copy;
 }
 
@@ -100,6 +94,7 @@ int64_t routine_clone(Thread *thread, Object *object) {
         return DECLINED;
     move_references((Object **)(copy + 1), (Object **)(object + 1),
                     (class->instance_size - sizeof(Object)) / sizeof(Value));
+    heap_note_new_copy(thread, copy);
     return (intptr_t)copy;
 }
 

@@ -58,9 +58,6 @@ static inline void move_elements(Thread *thread, uint8_t *to, const uint8_t *fro
         move_references(to, from, bytes);
     else
         memmove(to, from, bytes);
-    if (type != TYPE_REFERENCE)
-        return;
-    for (size_t at = 0; at < bytes; at += 1 << CARD_SHIFT)
-        heap_note_store(thread, (Object **)(to + at));
-    heap_note_store(thread, (Object **)(to + bytes) - 1);
+    if (type == TYPE_REFERENCE)
+        heap_note_stores(thread, (Object **)to, bytes / sizeof(Object *));
 }

@@ -23,13 +23,13 @@ static Object *clone_array(Thread *thread, Handle original) {
     return handle_get(copy);
 }
 
-/* The copy is young, so its references need no barrier. */
 static Object *clone_instance(Thread *thread, Handle original) {
     const Class *class = object_class(handle_get(original));
     Object *copy = allocate_object(thread, class, class->instance_size);
     if (!copy)
         return NULL;
     memcpy(copy + 1, handle_get(original) + 1, class->instance_size - sizeof(Object));
+    heap_note_new_copy(thread, copy);
     return class->has_finalizer ? register_finalizer(thread, copy) : copy;
 }
 

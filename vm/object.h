@@ -52,13 +52,46 @@ static inline void *object_field(const Object *object, size_t offset) {
 /* Cards: one byte for each 512 of the heap, at `thread->card_base` plus the slot's address shifted down. */
 enum { CARD_SHIFT = 9, CARD_DIRTY = 1 };
 
+/* Under GaS a word with the length in words precedes each object, and `card_base` leads to a byte for each 16
+ * of the heap. The barrier shades the object that a store puts in, and the one that it takes out, by writing
+ * the low byte of its address there. Only the first is a must: the second spares the collector's last stop.
+ */
+enum { BLOCK_HEADER_SIZE = 8, SHADE_SHIFT = 4 };
+
+static inline void heap_shade(const Thread *thread, const Object *object) {
+    if (object)
+        *(uint8_t *)(thread->card_base + ((uintptr_t)object >> SHADE_SHIFT)) = (uint8_t)(uintptr_t)object;
+}
+
 /* The barrier alone, for a slot that was written by other means, such as a compare-and-swap. Leaf. */
 static inline void heap_note_store(Thread *thread, Object **slot) {
-    *(uint8_t *)(thread->card_base + ((uintptr_t)slot >> CARD_SHIFT)) = CARD_DIRTY;
+    if (UNLIKELY(thread->mutator))
+        heap_shade(thread, __atomic_load_n(slot, __ATOMIC_RELAXED));
+    else
+        *(uint8_t *)(thread->card_base + ((uintptr_t)slot >> CARD_SHIFT)) = CARD_DIRTY;
+}
+
+/* The same for a run of slots. Leaf. */
+static inline void heap_note_stores(Thread *thread, Object **slots, size_t count) {
+    size_t step = UNLIKELY(thread->mutator) ? 1 : (1 << CARD_SHIFT) / sizeof *slots;
+    for (size_t i = 0; i + 1 < count; i += step)
+        heap_note_store(thread, slots + i);
+    if (count)
+        heap_note_store(thread, slots + count - 1);
+}
+
+/* For an instance that has been filled by copying since its allocation. A young one needs no cards. Leaf. */
+static inline void heap_note_new_copy(Thread *thread, Object *copy) {
+    const Class *class = object_class(copy);
+    for (uint32_t i = 0; UNLIKELY(thread->mutator) && i < class->reference_run_count; i++)
+        heap_note_stores(thread, object_field(copy, class->reference_runs[i].offset),
+                         class->reference_runs[i].count);
 }
 
 /* Leaf. */
 static inline void heap_store(Thread *thread, Object **slot, Object *value) {
+    if (UNLIKELY(thread->mutator))
+        heap_note_store(thread, slot);
     __atomic_store_n(slot, value, __ATOMIC_RELEASE);
     heap_note_store(thread, slot);
 }

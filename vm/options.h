@@ -19,6 +19,7 @@ typedef struct VmOptions {
 
     size_t total_heap;  /* 0: derived from the machine and the cgroup */
     uint32_t gc_stress; /* 0: off. Otherwise a collection comes about once in so many allocations */
+    bool gas;           /* --gc=gas, in place of the generational heap */
     bool verify_heap;
     bool gc_log;
     bool global_safepoints;

@@ -48,11 +48,12 @@ struct Thread {
     _Atomic(const void *) poll_page;
     _Atomic uintptr_t stack_limit;
     uintptr_t card_base;
-    uint8_t *table;     /* the task table; see class_state.h */
-    Object *exception;  /* pending, or NULL */
-    Object *object;     /* its java.lang.Thread */
-    Frame *frame;       /* the youngest; see frame.h */
-    uint32_t thin_lock; /* the status of an object of age 0 that this thread has locked once */
+    struct GasMutator *mutator; /* NULL unless its heap is GaS's */
+    uint8_t *table;             /* the task table; see class_state.h */
+    Object *exception;          /* pending, or NULL */
+    Object *object;             /* its java.lang.Thread */
+    Frame *frame;               /* the youngest; see frame.h */
+    uint32_t thin_lock;         /* the status of an object of age 0 that this thread has locked once */
 
     uint32_t id; /* not 0; unique among the task's live threads */
     Task *task;

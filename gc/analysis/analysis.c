@@ -200,6 +200,10 @@ bool analysis_start(Thread *thread) {
     const TaskSpec *spec = task->spec;
     if (LIKELY(!spec->heap_report && !spec->cache_report))
         return true;
+    if (vm.options.gas) {
+        dprintf(STDERR_FILENO, "mvm: --heap-report and --cache-sim are not supported with --gc=gas\n");
+        return false;
+    }
     if (!write_file(task, spec->heap_report, NULL) || !write_file(task, spec->cache_report, NULL))
         return false;
     Analysis *analysis = memory_allocate(sizeof *analysis);

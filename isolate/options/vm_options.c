@@ -18,6 +18,8 @@ const Option vm_wide_options[] = {
      FIELD(mode), .constant = MODE_COMPILE},
     {{"-Xmixed"}, OPTION_FLAG, 0, NULL, "compile what gets hot (the default)",
      FIELD(mode), .constant = MODE_MIXED},
+    {{"--gc"}, OPTION_CHOICE, 0, "generational|gas", "the collector: gas works while the program runs",
+     FIELD(gas)},
     {{"--total-heap"}, OPTION_SIZE, 0, "SIZE", "the most heap that all tasks together may hold",
      .minimum = 16 * MB, .maximum = 1024 * 1024 * MB, FIELD(total_heap)},
     {{"--code-cache"}, OPTION_SIZE, 0, "SIZE", "the most compiled code",

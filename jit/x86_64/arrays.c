@@ -141,8 +141,7 @@ void emit_array_store(Compiler *c, BasicType type) {
     }
     Label shared = label_new(b);
     Operand element = emit_element_address(c, access, shared);
-    emit_typed_store(c, type, element, value);
-    emit_write_barrier(c, element, value);
+    emit_heap_store(c, type, element, value);
     if (access.has_arraylets) {
         Label done = label_here(b);
         OUT_OF_LINE(b) {
@@ -168,11 +167,10 @@ void emit_new_array(Compiler *c, Class *class) {
         asm_jump_if(b, IF_ABOVE, slow);
     }
     asm_move(b, result, THREAD_FIELD(tlab_top));
-    asm_op(b, LEA, W64, SCRATCH, indexed(result, count, class->element_shift, sizeof(Array) + 7));
+    asm_op(b, LEA, W64, SCRATCH,
+           indexed(result, count, class->element_shift, block_header_size() + sizeof(Array) + 7));
     asm_immediate(b, AND, W64, direct(SCRATCH), ~7);
-    asm_op(b, CMP, W64, SCRATCH, THREAD_FIELD(tlab_end));
-    asm_jump_if(b, IF_ABOVE, slow);
-    asm_store(b, THREAD_FIELD(tlab_top), SCRATCH);
+    emit_take_block(b, result, slow);
     asm_immediate(b, STORE, W32, MEMBER(result, Object, class), (int32_t)meta_ref(class));
     asm_op(b, STORE, W32, count, MEMBER(result, Array, length));
     asm_op(b, STORE, W32, count, MEMBER(result, Array, inline_count));

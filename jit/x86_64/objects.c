@@ -27,8 +27,7 @@ void emit_put_field(Compiler *c, const Field *field) {
     if (field->type == TYPE_BOOLEAN)
         emit_null_check(c, object); /* its store is not the first instruction */
     check_null_by_access(c, object, field->offset);
-    emit_typed_store(c, field->type, address, value);
-    emit_write_barrier(c, address, value);
+    emit_heap_store(c, field->type, address, value);
     if (field->access & ACC_VOLATILE)
         asm_fence(c->buffer);
     pop(c, slots + 1);
@@ -129,10 +128,8 @@ void emit_new_object(Compiler *c, Class *class) {
     Register result = temporary_register(c, KIND_REFERENCE);
     Label slow = label_new(b);
     asm_move(b, result, THREAD_FIELD(tlab_top));
-    asm_op(b, LEA, W64, SCRATCH, memory(result, class->instance_size));
-    asm_op(b, CMP, W64, SCRATCH, THREAD_FIELD(tlab_end));
-    asm_jump_if(b, IF_ABOVE, slow);
-    asm_store(b, THREAD_FIELD(tlab_top), SCRATCH);
+    asm_op(b, LEA, W64, SCRATCH, memory(result, block_header_size() + class->instance_size));
+    emit_take_block(b, result, slow);
     asm_immediate(b, STORE, W32, MEMBER(result, Object, class), (int32_t)meta_ref(class));
     finish_with_slow_path(c, slow, path, result);
     push_register(c, KIND_REFERENCE, result);

@@ -57,14 +57,58 @@ void emit_store_slot(Compiler *c, Operand to, const Slot *value) {
     }
 }
 
+/* As `heap_shade`. */
+static void emit_shade(Buffer *b, Register object, bool may_be_null) {
+    Label done = label_new(b);
+    if (may_be_null) {
+        asm_op(b, TEST, W64, object, direct(object));
+        asm_jump_if(b, IF_EQUAL, done);
+    }
+    asm_move(b, SCRATCH, direct(object));
+    asm_immediate(b, SHR, W64, direct(SCRATCH), SHADE_SHIFT);
+    asm_op(b, ADD, W64, SCRATCH, THREAD_FIELD(card_base));
+    asm_op(b, STORE, W8, object, memory(SCRATCH, 0));
+    label_bind(b, done);
+}
+
+void emit_heap_store(Compiler *c, BasicType type, Operand slot, const Slot *value) {
+    bool keeps_snapshot = type == TYPE_REFERENCE && vm.options.gas;
+    if (keeps_snapshot)
+        asm_move(c->buffer, SCRATCH2, slot);
+    emit_typed_store(c, type, slot, value);
+    if (keeps_snapshot)
+        emit_shade(c->buffer, SCRATCH2, true);
+    emit_write_barrier(c, slot, value);
+}
+
 void emit_write_barrier(Compiler *c, Operand slot, const Slot *value) {
     if (value->kind != KIND_REFERENCE || slot_is_constant(value))
         return;
     Buffer *b = c->buffer;
+    if (vm.options.gas) {
+        emit_shade(b, value->reg, !(value->flags & IS_NOT_NULL));
+        return;
+    }
     asm_op(b, LEA, W64, SCRATCH, slot);
     asm_immediate(b, SHR, W64, direct(SCRATCH), CARD_SHIFT);
     asm_op(b, ADD, W64, SCRATCH, THREAD_FIELD(card_base));
     asm_immediate(b, STORE, W8, memory(SCRATCH, 0), CARD_DIRTY);
+}
+
+uint32_t block_header_size(void) {
+    return vm.options.gas ? BLOCK_HEADER_SIZE : 0;
+}
+
+void emit_take_block(Buffer *b, Register block, Label slow) {
+    asm_op(b, CMP, W64, SCRATCH, THREAD_FIELD(tlab_end));
+    asm_jump_if(b, IF_ABOVE, slow);
+    asm_store(b, THREAD_FIELD(tlab_top), SCRATCH);
+    if (!vm.options.gas)
+        return;
+    asm_op(b, SUB, W64, SCRATCH, direct(block));
+    asm_immediate(b, SHR, W32, direct(SCRATCH), 3);
+    asm_store(b, memory(block, 0), SCRATCH);
+    asm_immediate(b, ADD, W64, direct(block), BLOCK_HEADER_SIZE);
 }
 
 void check_null_by_access(Compiler *c, Slot *object, uint32_t offset) {

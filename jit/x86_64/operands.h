@@ -46,6 +46,14 @@ void emit_store_slot(Compiler *c, Operand to, const Slot *value);
 /* Dirties the card of a slot that `value` was stored in. Overwrites SCRATCH. */
 void emit_write_barrier(Compiler *c, Operand slot, const Slot *value);
 
+/* A store to a field or an element, with the barrier. Its first instruction is an access to `slot`. */
+void emit_heap_store(Compiler *c, BasicType type, Operand slot, const Slot *value);
+
+/* Allocates the TLAB from its top, in `block`, up to SCRATCH, and leaves the object in `block`. The size must
+ * include `block_header_size`. */
+void emit_take_block(Buffer *b, Register block, Label slow);
+uint32_t block_header_size(void);
+
 /* The next instruction accesses the object, which is in a register, at `offset`. Makes that its null check.
  */
 void check_null_by_access(Compiler *c, Slot *object, uint32_t offset);
