@@ -9,6 +9,12 @@ class Scenes(support.TestCase):
         return support.mvm(*options, *fixture("Isolates", *scene.split()), cwd=self.scratch)
 
 
+class Manual(support.TestCase):
+    def test_example(self) -> None:
+        support.javac([support.ROOT / "docs/examples/Greeter.java"], self.scratch, "-cp", support.MVM_JAR)
+        self.assert_result(support.mvm("-cp", self.scratch, "Greeter"), "Hello, world\nIMPLICIT_EXIT 0\n")
+
+
 class Links(Scenes):
     def test_every_kind_of_message_arrives_whole(self) -> None:
         expected = (

@@ -78,6 +78,13 @@ class ProcessState(support.TestCase):
         zones = {"one": "Asia/Tokyo", "two": "America/Lima"}
         self.check("environment", [Setup(variables={"WORD": word, "TZ": zone}) for word, zone in zones.items()])
 
+    def test_time_zones_that_are_spelt_out(self) -> None:
+        zones = ["JST-9", "<-0330>3:30", "CET-1CEST,M3.5.0,M10.5.0/3", "AEST-10AEDT,M10.1.0,M4.1.0/3", "AAA2BBB,J1/0,364"]
+        program = fixture("ProcessState", "environment", "1")
+        results = support.run_tasks([["--env", "WORD=", "--env", f"TZ={zone}", *program] for zone in zones])
+        for zone, result in zip(zones, results):
+            self.assert_result(result, support.java(*program, env={"WORD": "", "TZ": zone}).stdout)
+
     def test_image_of_the_library(self) -> None:
         self.check("image")
 
