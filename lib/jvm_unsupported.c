@@ -1,5 +1,6 @@
 /* The JVM_* functions that the JDK's libraries import but never reach here. A library does not load without
  * them, so each exists, and throws an error that names it. docs/compatibility.md lists them. */
+#include "lib/builtin.h"
 #include "lib/jni/references.h"
 #include "vm/exception.h"
 
@@ -41,3 +42,14 @@ UNSUPPORTED(ResumeThread) UNSUPPORTED(SetNativeThreadName) UNSUPPORTED(SetPrimit
 UNSUPPORTED(SetThreadPriority) UNSUPPORTED(Sleep) UNSUPPORTED(StartThread) UNSUPPORTED(StopThread)
 UNSUPPORTED(SuspendThread) UNSUPPORTED(UnloadLibrary) UNSUPPORTED(WaitForReferencePendingList)
 UNSUPPORTED(Yield)
+    /* clang-format on */
+
+    static Value refuse_foreign_calls(Thread *thread, Value *args UNUSED) {
+    throw_new(thread, KNOWN_InternalError, "mvm does not support the calls of jdk.incubator.foreign.CLinker");
+    return NO_VALUE;
+}
+
+BUILTINS(downcalls, "jdk/internal/foreign/abi/ProgrammableInvoker",
+         {"registerNatives", NULL, refuse_foreign_calls});
+BUILTINS(upcalls, "jdk/internal/foreign/abi/ProgrammableUpcallHandler",
+         {"registerNatives", NULL, refuse_foreign_calls});

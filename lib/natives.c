@@ -5,6 +5,7 @@
 #include "lib/jni/globals.h"
 #include "lib/jni/java_vm.h"
 #include "lib/native/children.h"
+#include "lib/native/private_imports.h"
 #include "lib/native/state.h"
 
 #include <stdio.h>
@@ -71,11 +72,12 @@ void natives_release(Task *task) {
         return;
     java_vm_disconnect(natives->java_vm);
     children_release(task);
-    /* A thread that a library started, and that still runs, may use the JavaVM and the task's buffers. */
-    bool is_quiet = private_libraries_release(natives->libraries);
-    if (is_quiet)
+    if (natives->libraries) {
+        private_libraries_release(natives->libraries, &natives->resources);
+    } else {
+        resources_release(&natives->resources);
         free(natives->java_vm);
-    resources_release(&natives->resources, is_quiet);
+    }
     vector_free(&natives->flat_arrays.blocks);
     bindings_release(&natives->bindings);
     globals_release(&natives->globals);
@@ -89,6 +91,12 @@ void natives_detach_thread(Thread *thread) {
     JniThread *jni = thread->jni;
     if (!jni)
         return;
+    PrivateLibraries *libraries = thread->task->natives->libraries;
+    if (libraries && thread->binding == THREAD_CARRIED) {
+        thread_leave_java(thread, THREAD_NATIVE);
+        private_imports_end_thread(libraries);
+        thread_enter_java(thread);
+    }
     vector_free(&jni->unused);
     vector_free(&jni->frames);
     free(jni);

@@ -1,7 +1,7 @@
 /* The native side of a task: JNI, native libraries, native memory and child processes.
  *
  * All that a task holds outside its heap is recorded here, so that it can be released without running Java
- * code. None of these functions reaches a safepoint. */
+ * code. Only the last of these functions reaches a safepoint. */
 #pragma once
 
 #include "vm/base.h"

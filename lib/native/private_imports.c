@@ -86,13 +86,28 @@ typedef struct ThreadStart {
     PrivateLibraries *libraries;
 } ThreadStart;
 
-static void note_thread_end(void *libraries) {
-    adopter = NULL;
-    ((PrivateLibraries *)libraries)->threads--;
+void private_imports_end_thread(PrivateLibraries *libraries) {
+    for (uint32_t i = 0;; i++) {
+        pthread_mutex_lock(&libraries->lock);
+        bool is_done = i >= libraries->keys.count;
+        ThreadKey key = is_done ? (ThreadKey){0} : libraries->keys.items[i];
+        pthread_mutex_unlock(&libraries->lock);
+        if (is_done)
+            return;
+        void *value = key.destructor ? pthread_getspecific(key.key) : NULL;
+        if (value) {
+            pthread_setspecific(key.key, NULL);
+            key.destructor(value);
+        }
+    }
 }
 
-/* Destructors of thread-specific data run later still, so a thread of a library that has keys stays counted.
- */
+static void note_thread_end(void *libraries) {
+    private_imports_end_thread(libraries);
+    adopter = NULL;
+    private_libraries_drop(libraries);
+}
+
 static void *run_thread(void *data) {
     ThreadStart start = *(ThreadStart *)data;
     free(data);
@@ -100,7 +115,7 @@ static void *run_thread(void *data) {
     void *volatile result;
     pthread_cleanup_push(note_thread_end, start.libraries);
     result = start.function(start.argument);
-    pthread_cleanup_pop(start.libraries->keys.count == 0);
+    pthread_cleanup_pop(true);
     return result;
 }
 
@@ -111,10 +126,10 @@ static int own_pthread_create(pthread_t *thread, const pthread_attr_t *attribute
         return pthread_create(thread, attributes, function, argument);
     ThreadStart *start = memory_allocate(sizeof *start);
     *start = (ThreadStart){function, argument, libraries};
-    libraries->threads++;
+    libraries->users++;
     int error = pthread_create(thread, attributes, run_thread, start);
     if (error) {
-        libraries->threads--;
+        libraries->users--;
         free(start);
     }
     return error;
@@ -125,7 +140,7 @@ static int own_pthread_key_create(pthread_key_t *key, void (*destructor)(void *)
     int error = pthread_key_create(key, destructor);
     if (!error && libraries) {
         pthread_mutex_lock(&libraries->lock);
-        vector_push(&libraries->keys, *key);
+        vector_push(&libraries->keys, (ThreadKey){*key, destructor});
         pthread_mutex_unlock(&libraries->lock);
     }
     return error;
@@ -137,7 +152,7 @@ static int own_pthread_key_delete(pthread_key_t key) {
         pthread_mutex_lock(&libraries->lock);
         uint32_t kept = 0;
         vector_each(item, &libraries->keys)
-            if (*item != key)
+            if (item->key != key)
                 libraries->keys.items[kept++] = *item;
         libraries->keys.count = kept;
         pthread_mutex_unlock(&libraries->lock);

@@ -12,3 +12,7 @@ void *private_imports_replacement(const char *name);
  * or that it is unloading. NULL if none. */
 PrivateLibraries *private_imports_adopter(void);
 void private_imports_adopt_thread(PrivateLibraries *libraries);
+
+/* Runs the destructors of the calling thread's specific data now. As it exits, they may have been unloaded.
+ */
+void private_imports_end_thread(PrivateLibraries *libraries);

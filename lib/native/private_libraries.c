@@ -199,7 +199,7 @@ static bool link_copy(Loading *loading, PrivateLibrary *library, ElfCopy *copy, 
     }
     if (is_undeletable(copy) || elf_copy_imports(copy, "_ZNSt6thread15_M_start_thread") ||
         elf_copy_imports(copy, "thrd_create"))
-        loading->libraries->threads++;
+        loading->libraries->users++;
     library->range = imports_mapped_range(handle);
     library->handle = handle;
     imports_rebind(handle, private_imports_replacement);
@@ -246,6 +246,7 @@ void *private_libraries_open(Task *task, const char *path, char **error) {
     if (!natives->libraries) {
         PrivateLibraries *libraries = memory_allocate(sizeof *libraries);
         pthread_mutex_init(&libraries->lock, NULL);
+        libraries->users = 1;
         libraries->java_vm = natives->java_vm;
         libraries->output = task->shares_descriptors ? NULL : fdopen(STDOUT_FILENO, "w");
         natives->libraries = libraries;
@@ -263,7 +264,7 @@ void private_libraries_close(Task *task, void *handle) {
         if ((*item)->handle == handle)
             library = *item;
     bindings_drop_range(task, library->range.start, library->range.end);
-    if (!library->is_needed && libraries->threads == 0 && libraries->keys.count == 0)
+    if (!library->is_needed && libraries->users == 1 && libraries->keys.count == 0)
         remove_and_destroy(libraries, library);
 }
 
@@ -274,20 +275,24 @@ void private_libraries_flush(PrivateLibraries *libraries) {
     }
 }
 
-bool private_libraries_release(PrivateLibraries *libraries) {
-    if (!libraries)
-        return true;
+void private_libraries_release(PrivateLibraries *libraries, const Resources *resources) {
     if (libraries->output)
         libraries->output->_fileno = -1; /* its number may mean something else on this thread */
-    if (libraries->threads > 0)
-        return false;
+    libraries->bequest = *resources;
+    private_libraries_drop(libraries);
+}
+
+void private_libraries_drop(PrivateLibraries *libraries) {
+    if (--libraries->users > 0)
+        return;
+    PrivateLibraries *adopter = private_imports_adopter();
     /* Keys go last, since a library's destructors may delete their own. */
     private_imports_adopt_thread(libraries);
     while (libraries->loaded.count > 0)
         remove_and_destroy(libraries, libraries->loaded.items[0]);
-    private_imports_adopt_thread(NULL);
+    private_imports_adopt_thread(adopter);
     vector_each(key, &libraries->keys)
-        pthread_key_delete(*key);
+        pthread_key_delete(key->key);
     vector_free(&libraries->keys);
     vector_each(name, &libraries->set_variables)
         free(*name);
@@ -296,6 +301,7 @@ bool private_libraries_release(PrivateLibraries *libraries) {
         fclose(libraries->output);
     vector_free(&libraries->loaded);
     pthread_mutex_destroy(&libraries->lock);
+    resources_release(&libraries->bequest);
+    free(libraries->java_vm);
     free(libraries);
-    return true;
 }

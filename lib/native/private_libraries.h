@@ -10,6 +10,7 @@
 #pragma once
 
 #include "lib/native/libraries.h"
+#include "lib/native/resources.h"
 #include "vm/vector.h"
 
 #include <pthread.h>
@@ -24,14 +25,20 @@ typedef struct PrivateLibrary {
     bool is_global; /* one of them has asked that its symbols serve all that the task loads later */
 } PrivateLibrary;
 
+typedef struct ThreadKey {
+    pthread_key_t key;
+    void (*destructor)(void *);
+} ThreadKey;
+
 typedef struct PrivateLibraries {
     pthread_mutex_t lock; /* guards the vectors */
     VECTOR(PrivateLibrary *) loaded;
-    VECTOR(pthread_key_t) keys;
+    VECTOR(ThreadKey) keys;
     VECTOR(char *) set_variables; /* names that they have set in the environment of the process */
-    /* Threads that the libraries have started and that still run; for ever above 0 if they cannot be counted.
-     */
-    _Atomic uint32_t threads;
+    /* One for the task, one for each running thread that they started, and one for ever if their threads
+     * cannot be counted. */
+    _Atomic uint32_t users;
+    Resources bequest; /* the ended task's native memory, which such a thread may still use */
     struct TaskJavaVm *java_vm;
     FILE *output; /* their `stdout`, if the task has descriptors of its own */
 } PrivateLibraries;
@@ -46,8 +53,10 @@ void private_libraries_close(Task *task, void *handle);
  * Accepts NULL. */
 void private_libraries_flush(PrivateLibraries *libraries);
 
-/* Unloads all and returns true, unless one of their threads still runs: then they all stay. Accepts NULL. */
-bool private_libraries_release(PrivateLibraries *libraries);
+/* For a task that is being released. The libraries take over its JavaVM and `resources`, and go with their
+ * last user. */
+void private_libraries_release(PrivateLibraries *libraries, const Resources *resources);
+void private_libraries_drop(PrivateLibraries *libraries);
 
 /* By real path or by soname. NULL if the task has no such library. */
 PrivateLibrary *private_libraries_find(PrivateLibraries *libraries, const char *name);

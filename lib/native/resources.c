@@ -170,8 +170,8 @@ bool resources_mend_mapping(Task *task, void *address) {
     return is_mended;
 }
 
-void resources_release(Resources *resources, bool frees) {
-    for (uint32_t i = 0; frees && i < resources->capacity; i++) {
+void resources_release(Resources *resources) {
+    for (uint32_t i = 0; i < resources->capacity; i++) {
         Resource *entry = &resources->entries[i];
         /* A DIR is one block. `closedir` would close a descriptor of whichever task's thread runs this. */
         if (entry->address && entry->kind == RESOURCE_MAPPING)

@@ -42,5 +42,5 @@ bool resources_reclaim(Thread *thread, unsigned attempt);
  * zeros there so that the access which faulted can finish. */
 bool resources_mend_mapping(Task *task, void *address);
 
-/* With `frees` false, only drops the records. */
-void resources_release(Resources *resources, bool frees);
+/* Frees all that is recorded. */
+void resources_release(Resources *resources);

@@ -44,8 +44,9 @@ class Libraries(support.TestCase):
         self.assertEqual([line.split()[0] for line in lines], ["1", "unloaded", "1"])
 
     def test_a_kill_ends_careless_callbacks(self) -> None:
-        stuck, later = support.run_tasks([["--timeout", "2s", *self.program("spin")], self.program("a", "a")], "-j1")
-        self.assertEqual((stuck.row["reason"], stuck.stdout[:3], later.status), ("timeout", "1 1", 0))
+        stuck, later = support.run_tasks([["--timeout", "2s", *self.program("spin")], self.program("gone")], "-j1")
+        self.assertEqual((stuck.row["reason"], stuck.stdout[:3]), ("timeout", "1 1"))
+        self.assert_result(later, "")
 
     def test_a_fatal_error_ends_only_its_task(self) -> None:
         fatal, later = support.run_tasks([self.program("give-up"), self.program("a", "a")], "-j1")
