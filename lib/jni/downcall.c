@@ -1,6 +1,5 @@
 #include "lib/jni/downcall.h"
 
-#include "lib/lang/threads.h"
 #include "lib/native/private_imports.h"
 #include "lib/native/state.h"
 #include "vm/exception.h"
@@ -36,11 +35,8 @@ void downcall_notice_kill(Thread *thread) {
         throw_kill(thread);
         _longjmp(call->exit, 1);
     }
-    if (!call && !thread->frame && private_imports_adopter()) {
-        thread_leave_java(thread, THREAD_NATIVE);
-        threads_detach(thread);
-        pthread_exit(NULL);
-    }
+    if (!call && !thread->frame)
+        private_imports_abandon_thread(thread);
 }
 
 void *downcall_check_lookup(Thread *thread, void *result) {

@@ -1,6 +1,7 @@
 #include "lib/native/private_imports.h"
 
 #include "lib/jni/downcall.h"
+#include "lib/lang/threads.h"
 #include "lib/native/imports.h"
 #include "lib/native/process_view.h"
 #include "lib/native/state.h"
@@ -14,6 +15,7 @@
 #include <unistd.h>
 
 static _Thread_local PrivateLibraries *adopter;
+static _Thread_local jmp_buf *thread_exit; /* while a thread that a library started runs its function */
 
 PrivateLibraries *private_imports_adopter(void) {
     return adopter;
@@ -102,7 +104,18 @@ void private_imports_end_thread(PrivateLibraries *libraries) {
     }
 }
 
+/* Not by `pthread_exit`, which aborts if it cannot open the unwinder, and the task's descriptors are being
+ * closed. */
+void private_imports_abandon_thread(Thread *thread) {
+    if (!thread_exit)
+        return;
+    thread_leave_java(thread, THREAD_NATIVE);
+    threads_detach(thread);
+    _longjmp(*thread_exit, 1);
+}
+
 static void note_thread_end(void *libraries) {
+    thread_exit = NULL;
     private_imports_end_thread(libraries);
     adopter = NULL;
     private_libraries_drop(libraries);
@@ -112,9 +125,12 @@ static void *run_thread(void *data) {
     ThreadStart start = *(ThreadStart *)data;
     free(data);
     adopter = start.libraries;
-    void *volatile result;
+    jmp_buf abandoned;
+    thread_exit = &abandoned;
+    void *volatile result = NULL;
     pthread_cleanup_push(note_thread_end, start.libraries);
-    result = start.function(start.argument);
+    if (_setjmp(abandoned) == 0)
+        result = start.function(start.argument);
     pthread_cleanup_pop(true);
     return result;
 }

@@ -16,3 +16,6 @@ void private_imports_adopt_thread(PrivateLibraries *libraries);
 /* Runs the destructors of the calling thread's specific data now. As it exits, they may have been unloaded.
  */
 void private_imports_end_thread(PrivateLibraries *libraries);
+
+/* If a library started the calling thread, which is attached, detaches and ends it. Otherwise it returns. */
+void private_imports_abandon_thread(Thread *thread);
