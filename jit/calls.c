@@ -3,6 +3,7 @@
  * Nothing is assumed of the class hierarchy, which differs from task to task. A virtual call is inlined
  * behind a check of its receiver. Where the profile has seen no other receiver, a failed check exits; once
  * that has cost the method its code a few times, it falls back to a normal call instead. */
+#include "classloader/resolve.h"
 #include "interp/quicken.h"
 #include "jit/intrinsics.h"
 #include "jit/state.h"

@@ -177,7 +177,4 @@ void *use_link(Compiler *c, LinkUse use);
 /* What the current invokespecial of `resolved` runs, or NULL if that is not known. */
 Method *select_special(const Compiler *c, Method *resolved);
 
-/* What the current invokespecial runs, or NULL if the interpreter must find out. */
-Method *select_special(Compiler *c, Method *resolved);
-
 void require_initialized(Compiler *c, Class *class);

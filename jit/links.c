@@ -123,16 +123,6 @@ Method *select_special(const Compiler *c, Method *resolved) {
     return owner ? lookup_special(caller, meta_pointer(owner & ~(MetaRef)LINK_SAME_LOADER), resolved) : NULL;
 }
 
-/* The class that the call names is a supertype of the caller, so it is the same in every task. */
-Method *select_special(Compiler *c, Method *resolved) {
-    Class *caller = current_class(c);
-    if (resolved->holder == caller || resolved->name == vm.known.init)
-        return resolved;
-    MetaRef word = find_link(c, caller, caller->constants[c->scope->instruction.index].first, USE_CLASS);
-    Class *owner = meta_pointer(word & ~(MetaRef)LINK_SAME_LOADER);
-    return owner && class_is_subtype(caller, owner) ? lookup_special(caller, owner, resolved) : NULL;
-}
-
 /* A method runs only once its class has begun to be initialised, and the superclasses have by then too. */
 static bool is_running(const Compiler *c, const Class *class) {
     for (const Scope *scope = c->scope; scope; scope = scope->caller)
