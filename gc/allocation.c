@@ -139,10 +139,10 @@ static void *attempt_arraylet(const Request *request) {
 static void *collect_and_attempt(const Request *request, Attempt attempt) {
     Pause pause = pause_begin(request->heap, request->thread);
     void *memory = attempt(request); /* another thread may have collected meanwhile */
-    for (Effort effort = EFFORT_MINOR; !memory && effort <= EFFORT_LAST_RESORT; effort++) {
+    for (CollectionKind kind = COLLECT_MINOR; !memory && kind <= COLLECT_LAST_RESORT; kind++) {
         if (request->thread->task->is_killed)
             break;
-        effort = pause_collect(&pause, effort, effort == EFFORT_LAST_RESORT ? "last resort" : "allocation");
+        kind = pause_collect(&pause, kind, kind == COLLECT_LAST_RESORT ? "last resort" : "allocation");
         memory = attempt(request);
     }
     pause_end(&pause);

@@ -2,7 +2,6 @@
 
 #include "gc/allocation.h"
 #include "gc/concurrent/concurrent.h"
-#include "gc/heap.h"
 #include "gc/log.h"
 #include "gc/registry.h"
 #include "vm/safepoint.h"
@@ -89,23 +88,23 @@ static void collection_end(TaskHeap *heap, const Collection *collection) {
         verify_heap(heap, "after");
 }
 
-Effort pause_collect(Pause *pause, Effort effort, const char *cause) {
+CollectionKind pause_collect(Pause *pause, CollectionKind kind, const char *cause) {
     TaskHeap *heap = pause->heap;
-    if (effort == EFFORT_MINOR && (policy_wants_major(heap) || !policy_can_scavenge(heap)))
-        effort = EFFORT_MAJOR;
-    ReferenceMode mode = !pause->thread                 ? REFERENCES_KEEP_ALL
-                         : effort == EFFORT_LAST_RESORT ? REFERENCES_CLEAR_SOFT
-                                                        : REFERENCES_KEEP_SOFT;
-    Collection collection = collection_begin(pause, effort != EFFORT_MINOR, cause);
+    if (kind == COLLECT_MINOR && (policy_wants_major(heap) || !policy_can_scavenge(heap)))
+        kind = COLLECT_MAJOR;
+    ReferenceMode mode = !pause->thread                ? REFERENCES_KEEP_ALL
+                         : kind == COLLECT_LAST_RESORT ? REFERENCES_CLEAR_SOFT
+                                                       : REFERENCES_KEEP_SOFT;
+    Collection collection = collection_begin(pause, kind != COLLECT_MINOR, cause);
     if (collection.is_major) {
         ClassList reached = mark_live_objects(heap, mode);
-        arraylets_compact(heap, effort == EFFORT_LAST_RESORT);
+        arraylets_compact(heap, kind == COLLECT_LAST_RESORT);
         compact(heap, &reached);
     } else {
         scavenge(heap, mode);
     }
     collection_end(heap, &collection);
-    return effort;
+    return kind;
 }
 
 /* Puts one new run before all of the task's blocks and PABs, so that compaction moves everything into it. */
@@ -138,6 +137,6 @@ void heap_collect(Thread *thread, CollectionKind kind) {
         return;
     }
     Pause pause = pause_begin(thread->task->heap, thread);
-    pause_collect(&pause, kind == COLLECT_MINOR ? EFFORT_MINOR : EFFORT_MAJOR, "requested");
+    pause_collect(&pause, kind, "requested");
     pause_end(&pause);
 }

@@ -2,13 +2,7 @@
 #pragma once
 
 #include "gc/collectors.h"
-
-/* In the order in which an allocation that fails tries them. */
-typedef enum Effort {
-    EFFORT_MINOR, /* a scavenge, unless a major collection is due or there is no room to copy */
-    EFFORT_MAJOR,
-    EFFORT_LAST_RESORT, /* also clears soft references */
-} Effort;
+#include "gc/heap.h"
 
 /* The time for which a task is stopped. */
 typedef struct Pause {
@@ -22,8 +16,8 @@ typedef struct Pause {
 /* A safepoint. `thread` is the caller if it is one of the task's. Any other must not be in THREAD_JAVA. */
 Pause pause_begin(TaskHeap *heap, Thread *thread);
 
-/* Returns the effort that it made, which may be more than was asked. `cause` is for the log. */
-Effort pause_collect(Pause *pause, Effort effort, const char *cause);
+/* Returns the kind that it ran, which may be more than was asked. `cause` is for the log. */
+CollectionKind pause_collect(Pause *pause, CollectionKind kind, const char *cause);
 
 /* A major collection that leaves all of the task's memory in one run of chunks: arraylets, then one PAB. */
 void pause_pack(Pause *pause);

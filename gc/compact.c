@@ -14,8 +14,6 @@ typedef struct Plan {
     const Span *spans;
     uint8_t **tops; /* for each span, once all has moved */
     uint32_t target;
-    MarkCell *cell; /* of the card whose objects are being placed */
-    size_t card_bytes;
 } Plan;
 
 typedef struct Updater {
@@ -43,40 +41,38 @@ static inline uint8_t *next_live(const Pool *pool, uint8_t *from, const uint8_t 
     return from;
 }
 
-static inline void mark_all_words(MarkCell *cell, const uint8_t *object, size_t size) {
-    size_t first = (uintptr_t)object / WORD_SIZE % 64;
-    size_t end = first + size / WORD_SIZE;
-    uint64_t bits = UINT64_MAX << first;
-    for (; end > 64; end -= 64, bits = UINT64_MAX)
-        cell++->live |= bits;
-    cell->live |= bits & UINT64_MAX >> (64 - end);
-}
-
-/* Takes the card's objects on to the first span with room for them and `size` more. Their own span has it. */
-static void advance_target(Plan *plan, size_t size) {
-    uint8_t *old_start = plan->tops[plan->target] -= plan->card_bytes;
-    do {
+/* Room for `bytes` in the first span from the target on that has it. The objects' own span does. */
+static inline uint8_t *place(Plan *plan, size_t bytes) {
+    while (UNLIKELY(plan->tops[plan->target] + bytes > plan->spans[plan->target].end))
         plan->target++;
-    } while (span_extent(&plan->spans[plan->target]).size < plan->card_bytes + size);
-    plan->cell->destination += plan->tops[plan->target] - old_start;
-    plan->tops[plan->target] += plan->card_bytes;
+    uint8_t *start = plan->tops[plan->target];
+    plan->tops[plan->target] = start + bytes;
+    return start;
 }
 
-COUNTS_BITS static void plan_span(Plan *plan, Span span) {
-    for (uint8_t *object = span.start; (object = next_live(plan->pool, object, span.top)) < span.top;) {
-        size_t size = object_size((Object *)object, object_class((Object *)object));
-        MarkCell *cell = pool_mark_cell(plan->pool, object);
-        if (cell != plan->cell) {
-            cell->destination = plan->tops[plan->target] - live_bytes_before(cell, object);
-            plan->cell = cell;
-            plan->card_bytes = 0;
+static inline uint64_t low_bits(size_t count) {
+    return count < 64 ? ((uint64_t)1 << count) - 1 : UINT64_MAX;
+}
+
+/* Marking has set the bit of each object's first word. This sets the others, and places each card's objects.
+ */
+static void plan_span(Plan *plan, Span span) {
+    size_t spilled = 0; /* words of an object that started in an earlier card */
+    for (uint8_t *card = span.start; card < span.top; card += CARD_SIZE) {
+        MarkCell *cell = pool_mark_cell(plan->pool, card);
+        uint64_t live = low_bits(spilled);
+        size_t bytes = 0;
+        size_t end = spilled;
+        for (uint64_t starts = cell->live; starts; starts &= starts - 1) {
+            size_t first = (size_t)__builtin_ctzll(starts);
+            const Object *object = (Object *)(card + first * WORD_SIZE);
+            size_t size = object_size(object, object_class(object));
+            live |= low_bits(size / WORD_SIZE) << first;
+            end = first + size / WORD_SIZE;
+            bytes += size;
         }
-        if (UNLIKELY(plan->tops[plan->target] + size > plan->spans[plan->target].end))
-            advance_target(plan, size);
-        plan->tops[plan->target] += size;
-        plan->card_bytes += size;
-        mark_all_words(cell, object, size);
-        object += size;
+        *cell = (MarkCell){live, place(plan, bytes) - spilled * WORD_SIZE};
+        spilled = end > 64 ? end - 64 : 0;
     }
 }
 
@@ -140,7 +136,7 @@ COUNTS_BITS static void update_and_move(const TaskHeap *heap, Updater updater, S
             arraylets_update_spine(pool, (Array *)object);
         uint8_t *destination = (uint8_t *)new_address(&updater, object);
         if (destination != at)
-            memmove(destination, at, size);
+            move_words(destination, at, size);
         pool_note_object(pool, destination, size);
         heap_trace(heap, ACCESS_READ, at, size);
         heap_trace(heap, ACCESS_WRITE, destination, size);

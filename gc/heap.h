@@ -18,7 +18,12 @@ void heap_release(Task *task);
 void heap_attach_thread(Thread *thread);
 void heap_detach_thread(Thread *thread);
 
-typedef enum CollectionKind { COLLECT_MINOR, COLLECT_MAJOR } CollectionKind;
+/* In the order in which an allocation that fails tries them. */
+typedef enum CollectionKind {
+    COLLECT_MINOR, /* a scavenge, unless a major collection is due or there is no room to copy */
+    COLLECT_MAJOR,
+    COLLECT_LAST_RESORT, /* also clears soft references, as is owed before any OutOfMemoryError */
+} CollectionKind;
 
 void heap_collect(Thread *thread, CollectionKind kind);
 

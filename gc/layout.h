@@ -1,7 +1,7 @@
 /* What a collector needs to know about an object: its size, and where its references are. */
 #pragma once
 
-#include "vm/array.h"
+#include "vm/array_memory.h"
 #include "vm/class_state.h"
 #include "vm/task.h"
 
@@ -46,9 +46,8 @@ static inline Slots class_slots(const Task *task, const Class *class) {
 
 /* Passes on all the references that lie in the object itself, a referent too, but not those in arraylets.
  * It is always inlined, so that `visit` is too. */
-static inline __attribute__((always_inline)) void object_each_slots(Object *object, const Class *class,
-                                                                    void (*visit)(void *context, Slots slots),
-                                                                    void *context) {
+static ALWAYS_INLINE void object_each_slots(Object *object, const Class *class,
+                                            void (*visit)(void *context, Slots slots), void *context) {
     if (class->kind == CLASS_ARRAY) {
         if (class->element_type == TYPE_REFERENCE)
             visit(context, spine_slots((Array *)object));
@@ -58,6 +57,14 @@ static inline __attribute__((always_inline)) void object_each_slots(Object *obje
         visit(context, run_slots(object, class->reference_runs[i]));
     if (UNLIKELY(class_is_reference(class)))
         visit(context, (Slots){referent_slot(object), referent_slot(object) + 1});
+}
+
+/* As memmove, for a whole object. Most are a few words long, too short to pay for a call. */
+static ALWAYS_INLINE void move_words(uint8_t *to, const uint8_t *from, size_t size) {
+    if (size <= SHORT_MOVE_LIMIT)
+        move_short(to, from, size);
+    else
+        memmove(to, from, size);
 }
 
 static inline bool object_has_arraylets(const Object *object, const Class *class) {

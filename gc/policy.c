@@ -121,12 +121,13 @@ size_t policy_span_size(size_t space_size) {
 
 size_t policy_pab_size(const TaskHeap *heap) {
     size_t chosen = heap->task->limits.pab_size;
-    return MIN_OF(chosen ? chosen : policy_span_size(heap->pabs.size / 4), policy_room(heap) / 8);
+    return chosen ? chosen : policy_span_size(heap->pabs.size / 4);
 }
 
 size_t policy_tlab_size(const TaskHeap *heap) {
     size_t share = heap->policy.nursery_budget / (16 * MAX_OF(heap->thread_count, 1));
-    size_t size = clamp(share, LEAST_TLAB_SIZE, LARGEST_TLAB_SIZE);
+    size_t size =
+        vm.options.tlab_size ? vm.options.tlab_size : clamp(share, LEAST_TLAB_SIZE, LARGEST_TLAB_SIZE);
     if (vm.options.gc_stress)
         size = MIN_OF(size, heap->policy.stress_bytes / 2);
     return size & ~(size_t)(WORD_SIZE - 1);

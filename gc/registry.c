@@ -2,14 +2,14 @@
 
 #include "gc/collection.h"
 #include "gc/concurrent/concurrent.h"
+#include "vm/carrier.h"
 
-#include <signal.h>
 #include <unistd.h>
 
-enum { JANITOR_PERIOD_S = 1 };
+enum { JANITOR_PERIOD_S = 1, JANITOR_STACK_SIZE = 1 << 20 };
 
 /* Less than this is not worth a pause. */
-#define LEAST_GAIN (1 * MB)
+#define LEAST_GAIN (256 * KB)
 
 void registry_add(TaskHeap *heap) {
     pthread_mutex_lock(&vm.heap->registry_lock);
@@ -90,7 +90,7 @@ void registry_shrink_all_but(const TaskHeap *heap) {
         }
         Pause pause = pause_begin(other, NULL);
         if (can_collect_from_outside(other))
-            pause_collect(&pause, EFFORT_MAJOR, "total heap");
+            pause_collect(&pause, COLLECT_MAJOR, "total heap");
         pause_end(&pause);
     }
 }
@@ -111,7 +111,7 @@ static void empty_nursery(TaskHeap *heap) {
     Pause pause = pause_begin(heap, NULL);
     if (can_collect_from_outside(heap)) {
         policy_note_idle(heap);
-        pause_collect(&pause, EFFORT_MINOR, "idle");
+        pause_collect(&pause, COLLECT_MINOR, "idle");
     }
     pause_end(&pause);
 }
@@ -130,16 +130,5 @@ static void *run_janitor(void *unused UNUSED) {
 }
 
 bool registry_start(void) {
-    sigset_t signals;
-    sigfillset(&signals);
-    sigdelset(&signals, SIGSEGV);
-    sigdelset(&signals, SIGBUS);
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setsigmask_np(&attributes, &signals);
-    pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
-    pthread_t janitor;
-    bool has_started = pthread_create(&janitor, &attributes, run_janitor, NULL) == 0;
-    pthread_attr_destroy(&attributes);
-    return has_started;
+    return native_thread_start(JANITOR_STACK_SIZE, run_janitor, NULL) == 0;
 }

@@ -38,8 +38,8 @@ static inline uintptr_t *push_young(const ChunkMap *map, uintptr_t *top, Slots s
     return top;
 }
 
-static inline uintptr_t *push_fields(Scavenger *scavenger, const ChunkMap *map, uintptr_t *top,
-                                     Object *object, const Class *class, uintptr_t tag) {
+static ALWAYS_INLINE uintptr_t *push_fields(Scavenger *scavenger, const ChunkMap *map, uintptr_t *top,
+                                            Object *object, const Class *class, uintptr_t tag) {
     if (class->kind == CLASS_ARRAY) {
         if (UNLIKELY(!array_is_contiguous((Array *)object)))
             vector_push(&scavenger->wide_objects, object);
@@ -79,25 +79,8 @@ static inline uint8_t *bump(Span *span, size_t size) {
     return memory;
 }
 
-/* Most objects are a few words long, too short to pay for a call. */
-static inline void copy_words(uint8_t *to, const uint8_t *from, size_t size) {
-    if (size <= 32) {
-        if (size >= 16) {
-            memcpy(to, from, 16);
-            memcpy(to + size - 16, from + size - 16, 16);
-        } else {
-            memcpy(to, from, WORD_SIZE);
-        }
-    } else if (size <= 64) {
-        memcpy(to, from, 32);
-        memcpy(to + size - 32, from + size - 32, 32);
-    } else {
-        memcpy(to, from, size);
-    }
-}
-
 /* Copies the object and leaves the way to the copy behind. */
-static inline Object *evacuate(Scavenger *scavenger, Object *object, size_t size, bool *stays_young) {
+static ALWAYS_INLINE Object *evacuate(Scavenger *scavenger, Object *object, size_t size, bool *stays_young) {
     uint32_t status = atomic_load_explicit(&object->status, memory_order_relaxed);
     *stays_young = (status & STATUS_AGE_MASK) >> STATUS_AGE_SHIFT < scavenger->tenuring_age &&
                    (LIKELY(span_room(scavenger->survivor_span) >= size) || grow_survivors(scavenger, size));
@@ -112,7 +95,7 @@ static inline Object *evacuate(Scavenger *scavenger, Object *object, size_t size
         pool_note_object(scavenger->pool, copy, size);
         status &= ~(uint32_t)STATUS_AGE_MASK;
     }
-    copy_words(copy, (uint8_t *)object, size);
+    move_words(copy, (uint8_t *)object, size);
     atomic_store_explicit(&((Object *)copy)->status, status, memory_order_relaxed);
     *(uintptr_t *)object = (uintptr_t)copy | FORWARDED;
     return (Object *)copy;
@@ -139,8 +122,7 @@ static void trace_step(const TaskHeap *heap, Object **slot, const Object *object
     heap_trace(heap, ACCESS_WRITE, slot, WORD_SIZE);
 }
 
-static inline __attribute__((always_inline)) void drain_as(Scavenger *scavenger, uintptr_t *top,
-                                                           bool is_traced) {
+static ALWAYS_INLINE void drain_as(Scavenger *scavenger, uintptr_t *top, bool is_traced) {
     const ChunkMap map = scavenger->pool->map;
     while (top != scavenger->slots.items) {
         uintptr_t item = *--top;

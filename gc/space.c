@@ -7,7 +7,7 @@ Span *space_add(Space *space, Extent extent) {
 }
 
 Span *space_grow(TaskHeap *heap, Space *space, size_t bytes, size_t preferred, ChunkKind kind) {
-    size_t wanted = align_up(MAX_OF(bytes, preferred), CHUNK_SIZE);
+    size_t wanted = align_up(MAX_OF(bytes, MIN_OF(preferred, policy_room(heap) / 8)), CHUNK_SIZE);
     size_t least = align_up(MAX_OF(bytes, wanted / 4), CHUNK_SIZE);
     return space_add(space, heap_force_chunks(heap, least, wanted, kind));
 }

@@ -242,8 +242,8 @@ static inline uint8_t *single_run(const Array *array, uint32_t index, uint32_t c
 
 bool array_copy(Thread *thread, Object *from, int32_t from_index, Object *to, int32_t to_index,
                 int32_t count) {
-    if (LIKELY(from && to && from->class == to->class && object_class(from)->kind == CLASS_ARRAY &&
-               vm.options.fast_array_copy)) {
+    if (LIKELY(from && to && object_class(to)->kind == CLASS_ARRAY && vm.options.fast_array_copy &&
+               (LIKELY(from->class == to->class) || object_is_instance(from, object_class(to))))) {
         const Class *class = object_class(from);
         unsigned shift = class->element_shift;
         const uint8_t *source = single_run((Array *)from, (uint32_t)from_index, (uint32_t)count, shift, 0);

@@ -1,49 +1,57 @@
-/* Moving the bytes of arrays, for array.c and array_copy.c. */
+/* Moving the bytes of arrays, within vm/ and gc/. */
 #pragma once
 
 #include "vm/array.h"
 
 #include <string.h>
 
-/* As memmove for a few bytes, without a call. Elements are never torn, since no access is narrower than one.
- */
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+
+typedef uint64_t __attribute__((vector_size(16), aligned(1))) WordPair;
+
+/* As memmove for a few bytes, without a call. No element is torn, since no access is narrower than one. */
 static inline void move_short(uint8_t *to, const uint8_t *from, size_t bytes) {
-#define MOVE_BOTH_ENDS(width)                        \
-    do {                                             \
-        uint8_t head[width], tail[width];            \
-        memcpy(head, from, width);                   \
-        memcpy(tail, from + bytes - (width), width); \
-        memcpy(to, head, width);                     \
-        memcpy(to + bytes - (width), tail, width);   \
+#define MOVE_BOTH_ENDS(Type)                                    \
+    do {                                                        \
+        Type head, tail;                                        \
+        memcpy(&head, from, sizeof head);                       \
+        memcpy(&tail, from + bytes - sizeof tail, sizeof tail); \
+        memcpy(to, &head, sizeof head);                         \
+        memcpy(to + bytes - sizeof tail, &tail, sizeof tail);   \
     } while (0)
-    if (bytes >= 16)
-        MOVE_BOTH_ENDS(16);
+    if (bytes > 32) {
+        WordPair second = *(const WordPair *)(from + 16);
+        WordPair third = *(const WordPair *)(from + bytes - 32);
+        MOVE_BOTH_ENDS(WordPair);
+        *(WordPair *)(to + 16) = second;
+        *(WordPair *)(to + bytes - 32) = third;
+    } else if (bytes >= 16)
+        MOVE_BOTH_ENDS(WordPair);
     else if (bytes >= 8)
-        MOVE_BOTH_ENDS(8);
+        MOVE_BOTH_ENDS(uint64_t);
     else if (bytes >= 4)
-        MOVE_BOTH_ENDS(4);
+        MOVE_BOTH_ENDS(uint32_t);
     else if (bytes >= 2)
-        MOVE_BOTH_ENDS(2);
+        MOVE_BOTH_ENDS(uint16_t);
     else if (bytes)
         *to = *from;
 #undef MOVE_BOTH_ENDS
 }
 
-enum { SHORT_MOVE_LIMIT = 32 };
+enum { SHORT_MOVE_LIMIT = 64 };
 
 /* As memmove, but that may go byte by byte, and another thread must never see half of a reference. */
 static inline void move_references(uint8_t *to, const uint8_t *from, size_t bytes) {
-    typedef uint64_t __attribute__((vector_size(16), aligned(8))) Pair;
-    size_t paired = bytes & ~(2 * sizeof(Pair) - 1);
+    size_t paired = bytes & ~(2 * sizeof(WordPair) - 1);
     bool goes_forward = (uintptr_t)to - (uintptr_t)from >= bytes;
     if (!goes_forward)
         move_short(to + paired, from + paired, bytes - paired);
-    for (size_t done = 0; done < paired; done += 2 * sizeof(Pair)) {
-        size_t at = goes_forward ? done : paired - done - 2 * sizeof(Pair);
-        Pair first = ((const volatile Pair *)(from + at))[0];
-        Pair second = ((const volatile Pair *)(from + at))[1];
-        ((volatile Pair *)(to + at))[0] = first;
-        ((volatile Pair *)(to + at))[1] = second;
+    for (size_t done = 0; done < paired; done += 2 * sizeof(WordPair)) {
+        size_t at = goes_forward ? done : paired - done - 2 * sizeof(WordPair);
+        WordPair first = ((const volatile WordPair *)(from + at))[0];
+        WordPair second = ((const volatile WordPair *)(from + at))[1];
+        ((volatile WordPair *)(to + at))[0] = first;
+        ((volatile WordPair *)(to + at))[1] = second;
     }
     if (goes_forward)
         move_short(to + paired, from + paired, bytes - paired);

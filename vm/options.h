@@ -20,6 +20,7 @@ typedef struct VmOptions {
     size_t total_heap;  /* 0: derived from the machine and the cgroup */
     uint32_t gc_stress; /* 0: off. Otherwise a collection comes about once in so many allocations */
     bool gas;           /* --gc=gas, in place of the generational heap */
+    uint32_t tlab_size; /* 0: by the size of the nursery */
     bool verify_heap;
     bool gc_log;
     bool global_safepoints;

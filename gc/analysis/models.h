@@ -1,4 +1,4 @@
-/* What the compression models of "Efficient Memory Management: Z-rays" would save on the objects of one type.
+/* What the compression models of the z-ray thesis would save on the objects of one type.
  *
  * Sizes are those of contiguous arrays. A model is applied only where it gains, so no saving is negative.
  * All but Lempel-Ziv concern arrays alone. */

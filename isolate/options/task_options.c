@@ -234,7 +234,7 @@ const Option limit_options[] = {
     {{"--max-threads"}, OPTION_COUNT, 0, "N", "make Thread.start fail past N threads",
      .minimum = 1, SPEC(max_threads)},
     {{"--tenuring-age"}, OPTION_COUNT, 0, "N", "scavenges that an object survives before promotion",
-     .minimum = 1, .maximum = 15, SPEC(tenuring_age)},
+     .minimum = 1, .maximum = 7, SPEC(tenuring_age)},
     {{"--pab-size"}, OPTION_SIZE, 0, "SIZE", "the size of its promotion buffers",
      .minimum = (uint64_t)4 * KIB, .maximum = (uint64_t)64 * MIB, SPEC(pab_bytes)},
     {},

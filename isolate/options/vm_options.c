@@ -27,6 +27,8 @@ const Option vm_wide_options[] = {
     {{"--class-cache"}, OPTION_SIZE, 0, "SIZE", "the most metadata kept for classes that no task uses",
      FIELD(class_cache_size)},
 
+    {{"--tlab"}, OPTION_SIZE, TRAIT_WHOLE_WORDS, "SIZE", "how much memory a thread takes and zeroes at a time",
+     .minimum = 256, .maximum = MB, FIELD(tlab_size)},
     {{"--arrays"}, OPTION_CHOICE, 0, "z-rays|contiguous", "the layout of arrays",
      FIELD(contiguous_arrays)},
     {{"--first-n"}, OPTION_SIZE, TRAIT_WHOLE_WORDS, "BYTES", "how much of a z-ray lies in its spine",

@@ -81,7 +81,7 @@ class Nurseries(support.TestCase):
 class Neighbours(support.TestCase):
     def test_tasks_collect_side_by_side_or_one_at_a_time(self) -> None:
         work = ["-Xmx12m", *fixture("HeapWork", "keep", "5", "6")]
-        for options in [], ["--global-safepoints"]:
-            for task in support.run_tasks([work] * 4, "--verify-heap", *options):
+        for options in ["--verify-heap"], ["--verify-heap", "--global-safepoints"]:
+            for task in support.run_tasks([work] * 4, *options):
                 self.assert_result(task, "")
                 self.assertGreater(task.row["major_gcs"], 0)
