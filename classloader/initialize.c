@@ -71,6 +71,9 @@ static bool initialize_supertypes(Thread *thread, const Class *class) {
 }
 
 static bool run_initializer(Thread *thread, const Class *class) {
+    if (class_state(thread, class)->is_provisional &&
+        (vm.hooks.keeps_initialization(thread, class) || thread->exception))
+        return !thread->exception;
     Method *initializer = class_find_method(class, vm.known.clinit, vm.classes->no_arguments);
     if (initializer && (initializer->access & ACC_STATIC))
         call_method(thread, initializer, NULL);
@@ -177,7 +180,7 @@ bool class_initialize(Thread *thread, Class *class) {
     return false;
 }
 
-bool loaders_finish_boot(Thread *thread) {
+void loaders_settle_initialized(Thread *thread) {
     VmClasses *shared = vm.classes;
     pthread_mutex_lock(&shared->boot_lock);
     for (uint32_t i = 0; !shared->has_booted && i < thread->task->classes.count; i++) {
@@ -190,7 +193,11 @@ bool loaders_finish_boot(Thread *thread) {
     }
     shared->has_booted = true;
     pthread_mutex_unlock(&shared->boot_lock);
-    vector_each(class, &shared->initialized) {
+}
+
+bool loaders_finish_boot(Thread *thread) {
+    loaders_settle_initialized(thread);
+    vector_each(class, &vm.classes->initialized) {
         if (!class_initialize(thread, *class))
             return false;
     }

@@ -16,6 +16,9 @@ void loaders_release(Task *task);
  * `initialized_in_image`, and a later one initialises those that it has not. */
 bool loaders_finish_boot(Thread *thread);
 
+/* Makes that decision now, if no boot has yet. Leaf. */
+void loaders_settle_initialized(Thread *thread);
+
 /* In place of `loaders_create`, for a task whose table and `classes` are copies of the image's. The copy
  * holds the image's addresses until its roots are relocated, and borrows from the image, which must outlive
  * it. */

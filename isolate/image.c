@@ -43,7 +43,7 @@ static void build(Task *image, void *argument UNUSED) {
     thread->interpret_only = true;
     state_create(image);
     threads_enter(thread);
-    if (boot_core(thread) && loaders_finish_boot(thread)) {
+    if (boot_core(thread) && loaders_finish_boot(thread) && boot_warm_up(thread)) {
         heap_freeze(thread);
         image->is_booted = true;
     }

@@ -2,6 +2,8 @@
 
 #include "classloader/dynamic.h"
 #include "lib/library.h"
+#include "lib/personalize.h"
+#include "lib/warm_up.h"
 #include "vm/backtrace.h"
 
 #include <stdio.h>
@@ -23,6 +25,7 @@ void library_start(void) {
     vm.library = memory_allocate(sizeof(VmLibrary));
     pthread_mutex_init(&vm.library->platform_lock, NULL);
     vm.hooks.visit_library_roots = visit_roots;
+    vm.hooks.keeps_initialization = warm_up_keeps_initialization;
     builtins_start();
     dynamic_start();
 }
@@ -37,6 +40,7 @@ void library_copy(Task *task, const Task *image) {
 }
 
 void library_release(Task *task) {
+    warm_up_learn(task);
     strings_release(task);
 }
 
@@ -95,6 +99,9 @@ static bool run_phase(Thread *thread, const char *name) {
 
 /* When this phase fails it prints the reason itself, and throws nothing. */
 static bool boot_modules(Thread *thread) {
+    /* With options, the phase may initialise classes that hold the task's directory, which no image may. */
+    if (thread->task->spec->module_properties.count > 0 || personal_has_deep_settings(thread->task->spec))
+        loaders_settle_initialized(thread);
     Value status = call_by_name(thread, SYSTEM, "initPhase2", "(ZZ)I", ARGS({.i = false}, {.i = false}));
     return !thread->exception && status.i == 0;
 }

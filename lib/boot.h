@@ -3,6 +3,7 @@
  * A task's main thread calls, in this order:
  *
  *     boot_core         what a start image holds: up to the end of System.initPhase2
+ *     boot_warm_up      only in an image, which stops here
  *     boot_personalize  only in a copy of an image, in place of boot_core
  *     boot_finish       System.initPhase3
  *     boot_run_program
@@ -24,6 +25,9 @@ void library_release(Task *task);
 
 /* Also makes the java.lang.Thread of `thread`, with `eetop` naming `thread`. */
 bool boot_core(Thread *thread);
+
+/* For an image, before it is frozen: initialises what most programs would. See warm_up.h. */
+bool boot_warm_up(Thread *thread);
 
 /* Tasks can start from one image if their keys are equal, and neither has a module path or patch: the boot
  * reads the files that those name. The caller frees the key. Any thread may ask. */

@@ -12,8 +12,9 @@ typedef struct VmLibrary {
     const BuiltinClass **builtins; /* sorted by name */
     size_t builtin_count;
     pthread_mutex_t platform_lock;
-    struct Platform *platforms;  /* see platform.h */
-    _Atomic int processor_count; /* 0 until it is first asked for */
+    struct Platform *platforms;         /* see platform.h */
+    _Atomic int processor_count;        /* 0 until it is first asked for */
+    _Atomic bool formats_numbers[1024]; /* by a hash of the program's name; see warm_up.h */
 } VmLibrary;
 
 /* A builtin's argument, which the collector keeps up to date. */

@@ -3,10 +3,12 @@
  * The library works out the task's properties again by its own code. Then each value that the boot derived
  * from them is derived anew. A setting that reaches deeper than that selects another image: see
  * `boot_image_key`. */
-#include "lib/boot.h"
+#include "lib/personalize.h"
 
+#include "lib/boot.h"
 #include "lib/library.h"
 #include "lib/platform.h"
+#include "lib/warm_up.h"
 
 #include <fcntl.h>
 #include <stdio.h>
@@ -15,36 +17,45 @@
 static const char SYSTEM[] = "java/lang/System";
 static const char MISC_VM[] = "jdk/internal/misc/VM";
 
-/* The boot reads properties with these prefixes... */
-static const char *const boot_prefixes[] = {"java.", "jdk.",  "sun.", "file.",
-                                            "line.", "path.", "os.",  "native."};
+typedef enum Reach {
+    PERSONAL, /* an image has not read it, or `boot_personalize` makes up for that */
+    SHALLOW,  /* selects an image */
+    DEEP,     /* selects an image that is not warmed up */
+} Reach;
 
-/* ...but with these it does not, or `boot_personalize` makes up for it. */
-static const char *const personal_prefixes[] = {
-    "java.class.path=",
-    "java.library.path=",
-    "java.io.tmpdir=",
-    "java.awt.",
-    "java.net.",
-    "java.rmi.",
-    "java.security.manager",
-    "java.security.policy",
-    "java.security.egd=",
-    "java.util.logging.",
-    "java.util.prefs.",
-    "java.naming.",
-    "sun.java.command=",
-    "sun.java.launcher",
-    "sun.stdout.encoding=",
-    "sun.stderr.encoding=",
-    "sun.nio.MaxDirectMemorySize=",
-    "jdk.xml.",
-    "jdk.tls.",
+/* clang-format off */
+/* How far a -D option reaches. The first prefix that matches decides. */
+static const struct {
+    const char *prefix;
+    Reach reach;
+} reaches[] = {
+    {"java.class.path=", PERSONAL}, {"java.library.path=", PERSONAL}, {"java.io.tmpdir=", PERSONAL},
+    {"java.awt.", PERSONAL}, {"java.naming.", PERSONAL}, {"java.net.", PERSONAL}, {"java.rmi.", PERSONAL},
+    {"java.security.egd=", PERSONAL}, {"java.security.manager", PERSONAL}, {"java.security.policy", PERSONAL},
+    {"java.util.logging.", PERSONAL}, {"java.util.prefs.", PERSONAL}, {"jdk.tls.", PERSONAL},
+    {"jdk.xml.", PERSONAL}, {"sun.java.command=", PERSONAL}, {"sun.java.launcher=", PERSONAL},
+    {"sun.nio.MaxDirectMemorySize=", PERSONAL}, {"sun.stderr.encoding=", PERSONAL},
+    {"sun.stdout.encoding=", PERSONAL},
+
+    {"file.encoding=", SHALLOW}, {"line.separator=", SHALLOW}, {"user.country", SHALLOW},
+    {"user.extensions", SHALLOW}, {"user.language", SHALLOW}, {"user.region", SHALLOW},
+    {"user.script", SHALLOW}, {"user.variant", SHALLOW},
+
+    {"file.", DEEP}, {"java.", DEEP}, {"jdk.", DEEP}, {"locale.", DEEP}, {"native.", DEEP}, {"os.", DEEP},
+    {"path.", DEEP}, {"resource.bundle.", DEEP}, {"sun.", DEEP},
 };
+/* clang-format on */
 
-static bool has_prefix(const char *text, const char *const *prefixes, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        if (strncmp(text, prefixes[i], strlen(prefixes[i])) == 0)
+static Reach reach_of(const char *setting) {
+    for (size_t i = 0; i < COUNT_OF(reaches); i++)
+        if (strncmp(setting, reaches[i].prefix, strlen(reaches[i].prefix)) == 0)
+            return reaches[i].reach;
+    return PERSONAL;
+}
+
+bool personal_has_deep_settings(const TaskSpec *spec) {
+    for (char **setting = spec->properties.items; *setting; setting++)
+        if (reach_of(*setting) == DEEP)
             return true;
     return false;
 }
@@ -54,11 +65,10 @@ char *boot_image_key(const TaskSpec *spec) {
     size_t size;
     FILE *out = open_memstream(&key, &size);
     CHECK(out);
-    fprintf(out, "%s %d %s\n", platform_of(spec)->encoding, spec->system_assertions,
-            spec->boot_class_path ? spec->boot_class_path : "");
+    fprintf(out, "%p %d%d %s\n", (const void *)platform_of(spec), warm_up_wants_locale(spec),
+            spec->system_assertions, spec->boot_class_path ? spec->boot_class_path : "");
     for (char **setting = spec->properties.items; *setting; setting++)
-        if (has_prefix(*setting, boot_prefixes, COUNT_OF(boot_prefixes)) &&
-            !has_prefix(*setting, personal_prefixes, COUNT_OF(personal_prefixes)))
+        if (reach_of(*setting) != PERSONAL)
             fprintf(out, "%zu:%s", strlen(*setting), *setting);
     for (char **setting = spec->module_properties.items; *setting; setting++)
         fprintf(out, "%zu:%s", strlen(*setting), *setting);
@@ -70,12 +80,18 @@ char *boot_image_key(const TaskSpec *spec) {
     return key;
 }
 
-static Object *get_property(Thread *thread, const char *key) {
-    Object *name = string_new(thread, key);
+static Object *load_static(Thread *thread, const char *class_name, const char *name) {
+    Object **address = static_by_name(thread, class_name, name);
+    return address ? *address : NULL;
+}
+
+Object *personal_property(Thread *thread, const char *key) {
+    Object **properties = static_by_name(thread, SYSTEM, "props");
+    Object *name = properties ? string_new(thread, key) : NULL;
     if (!name)
         return NULL;
-    return call_by_name(thread, SYSTEM, "getProperty", "(Ljava/lang/String;)Ljava/lang/String;",
-                        ARGS({.ref = name}))
+    return call_by_name(thread, "java/util/Properties", "getProperty",
+                        "(Ljava/lang/String;)Ljava/lang/String;", ARGS({.ref = *properties}, {.ref = name}))
         .ref;
 }
 
@@ -87,11 +103,6 @@ static bool store_static(Thread *thread, const char *class_name, const char *nam
     if (address)
         *address = handle_get(held);
     return address != NULL;
-}
-
-static Object *load_static(Thread *thread, const char *class_name, const char *name) {
-    Object **address = static_by_name(thread, class_name, name);
-    return address ? *address : NULL;
 }
 
 /* VM.saveProperties works only at the very start of a boot. */
@@ -142,7 +153,7 @@ static bool renew_properties(Thread *thread) {
 }
 
 static bool renew_directory(Thread *thread) {
-    Handle directory = handle_new(thread, get_property(thread, "user.dir"));
+    Handle directory = handle_new(thread, personal_property(thread, "user.dir"));
     Object *file_system = thread->exception ? NULL : load_static(thread, "java/io/File", "fs");
     if (file_system)
         heap_store(thread, field_by_name(file_system, "userDir"), handle_get(directory));
@@ -150,9 +161,10 @@ static bool renew_directory(Thread *thread) {
 }
 
 static bool renew_class_path(Thread *thread) {
-    Handle path = handle_new(thread, get_property(thread, "java.class.path"));
+    Handle path = handle_new(thread, personal_property(thread, "java.class.path"));
     /* An empty class path means the current directory, unless the program is a module. */
-    if (!thread->exception && string_length(handle_get(path)) == 0 && get_property(thread, "jdk.module.main"))
+    if (!thread->exception && string_length(handle_get(path)) == 0 &&
+        personal_property(thread, "jdk.module.main"))
         *path.slot = NULL;
     if (thread->exception)
         return false;
@@ -169,7 +181,7 @@ static bool renew_class_path(Thread *thread) {
 /* `name` is "out" or "err". The image's stream serves unless it or the task has an encoding of its own. */
 static bool renew_stream(Thread *thread, const char *name, int number, const char *key,
                          bool image_has_encoding) {
-    Handle encoding = handle_new(thread, get_property(thread, key));
+    Handle encoding = handle_new(thread, personal_property(thread, key));
     Object *descriptor = thread->exception ? NULL : load_static(thread, "java/io/FileDescriptor", name);
     if (!descriptor)
         return false;
@@ -190,8 +202,8 @@ static bool renew_stream(Thread *thread, const char *name, int number, const cha
 bool boot_personalize(Thread *thread) {
     HANDLE_SCOPE(thread);
     const char *out_key = "sun.stdout.encoding", *err_key = "sun.stderr.encoding";
-    bool out_has_encoding = get_property(thread, out_key) != NULL;
-    bool err_has_encoding = !thread->exception && get_property(thread, err_key) != NULL;
+    bool out_has_encoding = personal_property(thread, out_key) != NULL;
+    bool err_has_encoding = !thread->exception && personal_property(thread, err_key) != NULL;
     return !thread->exception && renew_properties(thread) && renew_directory(thread) &&
            renew_class_path(thread) && renew_stream(thread, "out", 1, out_key, out_has_encoding) &&
            renew_stream(thread, "err", 2, err_key, err_has_encoding);

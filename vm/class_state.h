@@ -29,6 +29,7 @@ typedef struct ClassState {
     _Atomic ClassStatus status;
     bool is_unloadable;   /* its references are roots only if a major collection reaches the class */
     bool is_reached;      /* the collector's; false between collections */
+    bool is_provisional;  /* its initialiser has run in the start image, and may not need to again */
     uint32_t initializer; /* id of the thread that runs <clinit> */
     uint32_t loader;      /* the task's numbers for the defining loader (0: boot) and the module */
     uint32_t module;
