@@ -45,7 +45,7 @@ bool warm_up_keeps_initialization(Thread *thread, const Class *class) {
 
 static void make_provisional(Thread *thread, const char *class_name) {
     Symbol *name = symbol_of(class_name);
-    const Class *class = loader_find_loaded(thread, NULL, name);
+    const Class *class = boot_class_if_loaded(name);
     symbol_release(name);
     if (class && class_is_initialized(thread, class)) {
         CHECK(!class->initialized_in_image);
