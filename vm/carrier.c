@@ -16,6 +16,8 @@
 #define NIO_WAKE_SIGNAL (SIGRTMAX - 2) /* libnio's, for a thread whose channel is being closed */
 #define PROD_SIGNAL (SIGRTMAX - 3)
 
+enum { GUARD_SIZE = 128 * KB }; /* so that a large native frame does not step over it */
+
 typedef struct CarrierRequest {
     struct CarrierRequest *next;
     Task *task;
@@ -50,6 +52,7 @@ int native_thread_start(size_t stack_size, void *(*body)(void *), void *argument
     pthread_attr_init(&attributes);
     pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
     pthread_attr_setstacksize(&attributes, stack_size);
+    pthread_attr_setguardsize(&attributes, GUARD_SIZE);
     pthread_attr_setsigmask_np(&attributes, &blocked);
     pthread_t native;
     int error = pthread_create(&native, &attributes, body, argument);
@@ -123,8 +126,12 @@ static void *carry(void *argument) {
     free(argument);
     own_task = request.task;
     widen_futex_hash();
+    /* Room to report an overflow in native code. It takes no memory until a fault uses it. */
+    char fault_stack[CARRIER_HEADROOM - 16 * KB];
+    sigaltstack(&(stack_t){.ss_sp = fault_stack, .ss_size = sizeof fault_stack}, NULL);
     request.body(request.task, request.argument);
     leave(request.task);
+    sigaltstack(&(stack_t){.ss_flags = SS_DISABLE}, NULL);
     return NULL;
 }
 

@@ -10,6 +10,9 @@
 
 #include "vm/base.h"
 
+/* The top of a carrier's stack is not its body's: the threads library and the fault handler have it. */
+enum { CARRIER_HEADROOM = 80 * KB };
+
 typedef void (*CarrierBody)(Task *task, void *argument);
 
 /* Once for the VM. It installs the handler of the signal that gets carriers out of system calls. */

@@ -135,7 +135,6 @@ static void do_nothing(int number UNUSED) {
 
 void faults_start(void) {
     vm.faults = memory_allocate(sizeof *vm.faults);
-    /* SA_ONSTACK is for a host that catches its own stack overflows. Carriers have no alternate stack. */
     struct sigaction action = {.sa_sigaction = handle_fault,
                                .sa_flags = SA_SIGINFO | SA_RESTART | SA_ONSTACK};
     for (size_t i = 0; i < COUNT_OF(fault_signals); i++)

@@ -20,8 +20,6 @@ enum {
     STACK_RESERVE = 256 * KB,
     /* The part of the reserve that builds a StackOverflowError. */
     OVERFLOW_ALLOWANCE = 64 * KB,
-    /* What the threads library keeps at the top of a stack. */
-    STACK_HEADROOM = 16 * KB,
 };
 
 _Thread_local Thread *thread_self;
@@ -72,7 +70,7 @@ static size_t java_stack_room(const Task *task, size_t java_stack_size) {
 }
 
 size_t thread_stack_size(const Task *task, size_t java_stack_size) {
-    return STACK_HEADROOM + java_stack_room(task, java_stack_size) + STACK_RESERVE;
+    return CARRIER_HEADROOM + java_stack_room(task, java_stack_size) + STACK_RESERVE;
 }
 
 /* Someone else's thread has the stack that it has, which may be too small for the whole reserve. */

@@ -22,3 +22,8 @@ class NativeFaults(support.TestCase):
         self.assertEqual(done.status, -signal.SIGSEGV)
         self.assertRegex(done.stderr, r'crashed: SIGSEGV at address 0x8,.*\n.* task "victim":\n +at NativeFaults.crash')
         self.assertIn("at NativeFaults.main", done.stderr)
+
+    def test_overflow_within_native_code_is_reported(self) -> None:
+        result = support.mvm(*self.program("recurse"), cwd=self.scratch)
+        self.assertEqual(result.status, -signal.SIGSEGV)
+        self.assertIn("at NativeFaults.recurse", result.stderr)
