@@ -66,6 +66,9 @@ class Lives(Scenes):
         for result in support.run_tasks([fixture("Isolates", "control")] * 2):
             self.assert_result(result, expected)
 
+    def test_halting_at_random_moments_leaves_nothing_behind(self) -> None:
+        self.assert_result(self.play("churn 100"), "alive 2 true true\n")
+
     def test_the_command_waits_for_a_child_that_outlives_its_parent(self) -> None:
         self.assert_result(self.play("leave"), "after the parent\n")
 
