@@ -7,6 +7,7 @@
 #include "vm/backtrace.h"
 
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 enum { NORMAL_PRIORITY = 5, STATUS_RUNNABLE = 5 };
@@ -106,10 +107,22 @@ static bool boot_modules(Thread *thread) {
     return !thread->exception && status.i == 0;
 }
 
-/* These are thrown when there may be no stack or no heap left to initialise them with. */
+static bool ends_with(const char *text, const char *ending) {
+    const char *found = strstr(text, ending);
+    return found && strcmp(found, ending) == 0;
+}
+
+/* The VM may have to throw when there is no stack or no heap left to initialise the exception's class with.
+ */
 static bool prepare_errors(Thread *thread) {
-    return INITIALIZE(thread, "java/lang/OutOfMemoryError", "java/lang/StackOverflowError",
-                      "java/lang/NullPointerException", "java/lang/IllegalMonitorStateException");
+#define X(name, package) package #name,
+    static const char *const names[] = {KNOWN_CLASSES(X)};
+#undef X
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if ((ends_with(names[i], "Error") || ends_with(names[i], "Exception")) &&
+            !boot_class_initialized(thread, names[i]))
+            return false;
+    return true;
 }
 
 bool boot_core(Thread *thread) {

@@ -39,7 +39,8 @@ static unsigned finish_entry(Writer *writer, uint32_t start) {
     uint32_t size = writer->pool.count - start, count = writer->entries.count;
     for (uint32_t i = 0; i < count; i++) {
         uint32_t from = writer->entries.items[i], to = i + 1 < count ? writer->entries.items[i + 1] : start;
-        if (to - from == size && memcmp(pool + from, pool + start, size) == 0) {
+        if (to - from == size && pool[to - 1] == pool[start + size - 1] &&
+            memcmp(pool + from, pool + start, size) == 0) {
             writer->pool.count = start;
             return i + 1;
         }
