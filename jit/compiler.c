@@ -1,4 +1,5 @@
 /* One compilation, from start to installed code. */
+#include "jit/intrinsics.h"
 #include "jit/state.h"
 #include "jit/templates.h"
 
@@ -45,6 +46,7 @@ Code *compile(Thread *thread, Method *method, int32_t entry_bci, const CompiledM
 
     if (entry_bci == METHOD_ENTRY) {
         emit_method_entry(c, method);
+        try_own_routine(c, method);
         enter_method_scope(c, method);
     } else {
         enter_loop_scope(c, method, entry_bci);

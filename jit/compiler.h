@@ -30,12 +30,22 @@ typedef struct Slot {
 } Slot;
 
 /* Templates and method handle calls push a few more values than the bytecode does. */
-enum { MAX_GUARDS = 14, SPARE_SLOTS = 8 };
+enum { SPARE_SLOTS = 8 };
+
+/* The value that a field is known to have. See memos.c. */
+typedef struct Memo {
+    uint32_t object, offset; /* the object's id */
+    Slot value;
+} Memo;
+
+enum { MAX_GUARDS = 14, MAX_MEMOS = 8 };
 
 typedef struct State {
     uint32_t top;
     uint32_t guard_count;
     uint32_t guards[MAX_GUARDS]; /* offsets in the task table whose check has passed on every way here */
+    uint16_t memo_count, memo_turn;
+    Memo memos[MAX_MEMOS];
     Slot slots[];
 } State;
 
@@ -139,6 +149,9 @@ static inline Slot *local_slot(const Compiler *c, uint32_t index) {
 
 void translate_scope(Compiler *c);
 void translate_arithmetic(Compiler *c, Opcode opcode);
+/* Translates a load of a local or a constant of the instruction's own. False, with nothing done, for any
+ * other. */
+bool translate_simple_push(Compiler *c, const Instruction *instruction);
 void push_mirror(Compiler *c, Class *class);
 void translate_goto(Compiler *c, Block *target);
 void translate_branch(Compiler *c);
@@ -148,6 +161,13 @@ void translate_return(Compiler *c);
 /* If the next instruction tests the result of this one against zero, makes a single branch of the two. */
 bool translate_fused_compare(Compiler *c);
 bool translate_fused_instanceof(Compiler *c, Class *class);
+
+/* fields.c */
+
+void translate_field(Compiler *c, Opcode opcode);
+
+/* Notes the type of a value if its descriptor names an array of primitives, which needs no resolving. */
+void learn_declared_type(Compiler *c, const Slot *slot, const char *descriptor);
 
 /* calls.c */
 

@@ -52,6 +52,39 @@ static void learn_on_side(Compiler *c, Fact fact, bool is_taken) {
         learn(c, fact.id, IS_NOT_NULL, fact.type);
 }
 
+/* If the block only pushes a simple value and goes on, pushes that and returns where it goes. */
+static Block *push_arm(Compiler *c, const Block *arm) {
+    const FlowBlock *flow = arm->flow;
+    const uint8_t *code = c->scope->method->code;
+    Instruction push;
+    bytecode_decode(code, flow->end, flow->start, &push);
+    bool is_alone =
+        flow->last == flow->start || (flow->last == flow->start + push.length && code[flow->last] == OP_goto);
+    if (!is_alone || arm->predecessor_count != 1 || !translate_simple_push(c, &push))
+        return NULL;
+    return &c->scope->blocks[flow->successors[0]];
+}
+
+/* `a < b ? x : y` needs no branch. A result that is returned does better with one; see return_through_test.
+ */
+static bool try_select(Compiler *c, const Instruction *branch, ConditionCode condition) {
+    uint32_t top = c->state->top;
+    Block *join = push_arm(c, branch_target(c->scope, branch, false));
+    bool fits = join && join == push_arm(c, branch_target(c->scope, branch, true)) &&
+                condition_is_simple(condition) &&
+                !(c->scope->caller && c->scope->method->result == TYPE_BOOLEAN) &&
+                !kind_is_float(c->state->slots[top].kind);
+    if (!fits) {
+        c->state->top = top;
+        return false;
+    }
+    release_registers(c);
+    emit_select(c, condition, c->state->slots[top].kind);
+    release_registers(c);
+    translate_goto(c, join);
+    return true;
+}
+
 /* The flags are set, and `operands` are still on the stack. A side that has never run becomes a side exit. */
 static void finish_branch(Compiler *c, const Instruction *branch, ConditionCode condition, uint32_t operands,
                           Fact fact) {
@@ -65,6 +98,9 @@ static void finish_branch(Compiler *c, const Instruction *branch, ConditionCode 
         pop(c, operands);
     } else {
         pop(c, operands);
+        bool is_erratic = MIN_OF(taken, not_taken) >= (taken + not_taken) / 16;
+        if (is_erratic && try_select(c, branch, condition))
+            return;
         const State *before = fact.id && fact.when_taken ? state_save(c, c->state) : NULL;
         learn_on_side(c, fact, true);
         join_jump_if(c, condition, branch_target(scope, branch, true), taken >= not_taken / 2);

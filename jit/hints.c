@@ -13,7 +13,7 @@ static bool belongs_to_invoke(const Class *class) {
     static const char package[] = "java/lang/invoke/";
     while (class->kind == CLASS_ARRAY)
         class = class->component;
-    return class->origin == ORIGIN_BOOT && strncmp(class->name->text, package, sizeof package - 1) == 0;
+    return strncmp(class->name->text, package, sizeof package - 1) == 0;
 }
 
 static void hint(Slot *slot, Value value) {

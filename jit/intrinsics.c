@@ -31,11 +31,9 @@ static bool call_function(Compiler *c, Method *method, const Intrinsic *intrinsi
     return true;
 }
 
-static bool call_routine(Compiler *c, Method *method, const Intrinsic *intrinsic) {
-    if (!(method->access & ACC_STATIC))
-        emit_null_check(c, stack_slot(c, method->argument_slots));
-    Slot result = {KIND_LONG,
-                   emit_c_call(c, intrinsic->function, method->argument_slots, KIND_LONG, true, true),
+/* Leaves the result in place of the arguments, unless it takes the fallback. */
+static Fallback try_routine(Compiler *c, const Method *method, const void *routine) {
+    Slot result = {KIND_LONG, emit_c_call(c, routine, method->argument_slots, KIND_LONG, true, true),
                    .spill = NO_SPILL};
     Slot declined = {KIND_LONG, NO_REGISTER, IS_CONSTANT, NO_SPILL, .value.j = DECLINED};
     Fallback fallback = fallback_begin(c);
@@ -45,7 +43,13 @@ static bool call_routine(Compiler *c, Method *method, const Intrinsic *intrinsic
         push_register(c, method->result == TYPE_REFERENCE ? KIND_REFERENCE : KIND_LONG, result.reg);
     if (kind_of_type(method->result) == KIND_INT)
         emit_arithmetic(c, OP_l2i);
-    fallback_end(c, fallback, method);
+    return fallback;
+}
+
+static bool call_routine(Compiler *c, Method *method, const Intrinsic *intrinsic) {
+    if (!(method->access & ACC_STATIC))
+        emit_null_check(c, stack_slot(c, method->argument_slots));
+    fallback_end(c, try_routine(c, method, intrinsic->function), method);
     return true;
 }
 
@@ -168,4 +172,14 @@ bool translate_intrinsic(Compiler *c, Method *method) {
     const Intrinsic *intrinsic = find_intrinsic(method);
     release_registers(c);
     return intrinsic && intrinsic->emit(c, method, intrinsic);
+}
+
+void try_own_routine(Compiler *c, Method *method) {
+    const Intrinsic *intrinsic = find_intrinsic(method);
+    if (!intrinsic || intrinsic->emit != call_routine)
+        return;
+    Fallback fallback = try_routine(c, method, intrinsic->function);
+    emit_method_return(c, kind_of_type(method->result));
+    label_bind(c->buffer, fallback.label);
+    state_restore(c, fallback.state);
 }

@@ -25,6 +25,9 @@ bool is_pure_intrinsic(Method *method);
 
 bool translate_intrinsic(Compiler *c, Method *method);
 
+/* At the entry of a method that has a routine, for its callers that are not compiled: tries that first. */
+void try_own_routine(Compiler *c, Method *method);
+
 /* For a template that covers only the common case, and otherwise jumps to `label` to make the real call. */
 typedef struct Fallback {
     Label label;

@@ -174,6 +174,7 @@ static void arrive(Compiler *c, Join *join, const Block *block) {
             if (block->flow->locals[i] == KIND_NONE)
                 join->state->slots[c->scope->base + i] = DEAD_SLOT;
     } else if (!join->is_sealed) {
+        memos_forget(join->state);
         widen_layout(c, join);
         keep_common_facts(join->state, c->state);
     }
@@ -326,6 +327,7 @@ void join_seal_loop(Compiler *c, Block *header) {
             slot_spill(c, &c->state->slots[i]);
 
     State *state = state_save(c, c->state);
+    memos_forget(state);
     if (header->has_side_entry)
         state->guard_count = 0;
     for (uint32_t i = 0; i < state->top; i++) {

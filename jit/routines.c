@@ -8,11 +8,22 @@
 /* Loops that the C compiler should vectorise, for whatever processor runs them. */
 #define VECTORIZED __attribute__((optimize("O3"), target_clones("avx2", "default")))
 
-/* The elements' address, if they lie in the spine. */
+/* The elements' address, if they lie together in the spine or in one arraylet. */
 static inline uint8_t *span(Array *array, int32_t from, int32_t count, unsigned shift) {
-    if (!array || (from | count) < 0 || (uint32_t)from + (uint32_t)count > array->inline_count)
+    if (!array || (from | count) < 0)
         return NULL;
-    return array->data + ((size_t)from << shift);
+    uint32_t end = (uint32_t)from + (uint32_t)count;
+    if (LIKELY(end <= array->inline_count))
+        return array->data + ((size_t)from << shift);
+    if (end > (uint32_t)array->length || (uint32_t)from < array->inline_count || count == 0 ||
+        array_entry(array, (size_t)from << shift) != array_entry(array, (size_t)(end - 1) << shift))
+        return NULL;
+    return (uint8_t *)array_element(array, from, shift);
+}
+
+static inline uint8_t *writable_span(Array *array, int32_t from, int32_t count, unsigned shift) {
+    uint8_t *start = span(array, from, count, shift);
+    return start && (count == 0 || array_element_if_writable(array, from, shift)) ? start : NULL;
 }
 
 static inline uint8_t *whole(Array *array) {
@@ -37,7 +48,8 @@ int64_t routine_array_copy(Thread *thread, Array *from, int32_t from_index, Arra
     if (array_class(from) != class && !class_is_subtype(array_class(from), class))
         return DECLINED;
     unsigned shift = class->element_shift;
-    uint8_t *source = span(from, from_index, count, shift), *target = span(to, to_index, count, shift);
+    uint8_t *source = span(from, from_index, count, shift),
+            *target = writable_span(to, to_index, count, shift);
     if (!source || !target)
         return DECLINED;
     if (class->element_type == TYPE_REFERENCE) {
@@ -263,7 +275,7 @@ VECTORIZED static uint16_t narrow(uint8_t *restrict to, const uint16_t *restrict
 
 int64_t routine_inflate(UNUSED Thread *thread, Array *bytes, int32_t from, Array *chars, int32_t to,
                         int32_t count) {
-    uint8_t *source = span(bytes, from, count, 0), *target = span(chars, to, count, 1);
+    uint8_t *source = span(bytes, from, count, 0), *target = writable_span(chars, to, count, 1);
     if (!source || !target)
         return DECLINED;
     widen((uint16_t *)target, source, count);
@@ -274,7 +286,7 @@ int64_t routine_inflate(UNUSED Thread *thread, Array *bytes, int32_t from, Array
  * writes to a fresh array, which nothing reads until it has. */
 int64_t routine_compress(UNUSED Thread *thread, Array *chars, int32_t from, Array *bytes, int32_t to,
                          int32_t count) {
-    uint8_t *source = span(chars, from, count, 1), *target = span(bytes, to, count, 0);
+    uint8_t *source = span(chars, from, count, 1), *target = writable_span(bytes, to, count, 0);
     return source && target && narrow(target, (uint16_t *)source, count) <= UINT8_MAX ? count : DECLINED;
 }
 

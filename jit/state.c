@@ -72,6 +72,7 @@ void spill_registers(Compiler *c, RegisterSet registers, uint32_t popped) {
 }
 
 void forget_registers(Compiler *c, RegisterSet registers) {
+    memos_forget_registers(c->state, registers);
     for (Slot *slot = c->state->slots; slot < stack_slot(c, 0); slot++)
         if (slot->reg != NO_REGISTER && (registers & REGISTER_BIT(slot->reg)))
             slot->reg = NO_REGISTER;
@@ -101,7 +102,10 @@ static RegisterSet registers_for(Kind kind) {
 static Register allocate(Compiler *c, Kind kind) {
     RegisterSet candidates = registers_for(kind) & ~c->pinned;
     RegisterSet unused = candidates & ~state_registers(c->state, c->state->top);
-    return pin(c, unused ? __builtin_ctz(unused) : evict_least_recent(c, candidates));
+    RegisterSet forgotten = unused & ~memos_registers(c->state);
+    Register reg = unused ? __builtin_ctz(forgotten ? forgotten : unused) : evict_least_recent(c, candidates);
+    memos_forget_registers(c->state, REGISTER_BIT(reg));
+    return pin(c, reg);
 }
 
 Register use_register(Compiler *c, Slot *slot) {
@@ -114,19 +118,20 @@ Register use_register(Compiler *c, Slot *slot) {
     return reg;
 }
 
-Register temporary_register(Compiler *c, Kind kind) {
-    Register reg = allocate(c, kind);
+static Register take_for_writing(Compiler *c, Register reg) {
     c->temporaries |= REGISTER_BIT(reg);
-    return reg;
+    memos_forget_registers(c->state, REGISTER_BIT(reg));
+    return pin(c, reg);
+}
+
+Register temporary_register(Compiler *c, Kind kind) {
+    return take_for_writing(c, allocate(c, kind));
 }
 
 Register result_register(Compiler *c, Kind kind, uint32_t popped) {
     RegisterSet kept = state_registers(c->state, c->state->top - popped) | c->temporaries;
     RegisterSet freed = registers_for(kind) & c->pinned & ~kept;
-    if (!freed)
-        return temporary_register(c, kind);
-    c->temporaries |= REGISTER_BIT(__builtin_ctz(freed));
-    return __builtin_ctz(freed);
+    return freed ? take_for_writing(c, __builtin_ctz(freed)) : temporary_register(c, kind);
 }
 
 bool slot_dies(const Compiler *c, const Slot *slot, uint32_t popped) {
@@ -135,10 +140,8 @@ bool slot_dies(const Compiler *c, const Slot *slot, uint32_t popped) {
 }
 
 Register consume_register(Compiler *c, Slot *slot, uint32_t popped) {
-    if (slot_dies(c, slot, popped)) {
-        c->temporaries |= REGISTER_BIT(slot->reg);
-        return pin(c, slot->reg);
-    }
+    if (slot_dies(c, slot, popped))
+        return take_for_writing(c, slot->reg);
     if (slot->reg != NO_REGISTER)
         pin(c, slot->reg);
     Register reg = temporary_register(c, slot->kind);

@@ -84,6 +84,15 @@ uint16_t state_free_spill(Compiler *c, const State *state, uint32_t index);
 State *state_save(Compiler *c, const State *state);
 void state_restore(Compiler *c, const State *saved);
 
+/* memos.c */
+
+void memo_add(State *state, uint32_t object, uint32_t offset, const Slot *value);
+const Slot *memo_find(const State *state, uint32_t object, uint32_t offset);
+void memos_forget(State *state);
+void memos_forget_offset(State *state, uint32_t offset);
+void memos_forget_registers(State *state, RegisterSet overwritten);
+RegisterSet memos_registers(const State *state);
+
 /* merge.c */
 
 /* One step of a parallel move. The destination is a register, or else a spill slot. */

@@ -43,6 +43,9 @@ void emit_loop_alignment(Compiler *c);
 ConditionCode emit_compare(Compiler *c, Slot *left, Slot *right, Comparison comparison, int unordered);
 ConditionCode emit_compare_with_zero(Compiler *c, Slot *value, Comparison comparison);
 
+/* Replaces the two values on top with the upper if the flags meet the condition, else the lower. */
+void emit_select(Compiler *c, ConditionCode condition, Kind kind);
+
 /* `targets` has the default first. */
 void emit_switch(Compiler *c, Register key, const Instruction *instruction, const Label *targets);
 

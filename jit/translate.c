@@ -58,6 +58,16 @@ static void translate_constant(Compiler *c, const Instruction *instruction) {
     push_constant(c, kind_of_letter(opcode_info[opcode].pushes[0]), value);
 }
 
+bool translate_simple_push(Compiler *c, const Instruction *instruction) {
+    if (instruction->opcode >= OP_aconst_null && instruction->opcode <= OP_sipush)
+        translate_constant(c, instruction);
+    else if (opcode_info[instruction->opcode].flags & OP_LOAD)
+        push_slot(c, *local_slot(c, instruction->index));
+    else
+        return false;
+    return true;
+}
+
 /* Locals and the stack */
 
 static void translate_store(Compiler *c, uint32_t index, Kind kind) {
@@ -144,55 +154,6 @@ static void translate_increment(Compiler *c, const Instruction *instruction) {
     translate_store(c, instruction->index, KIND_INT);
 }
 
-/* Fields */
-
-/* These classes' constants describe the VM itself, so they are the same in every task. */
-static bool is_constant_of_the_vm(const Field *field) {
-    static const char *const classes[] = {"java/lang/String", "java/lang/StringUTF16",
-                                          "jdk/internal/misc/Unsafe", "jdk/internal/util/ArraysSupport",
-                                          "java/util/concurrent/ConcurrentHashMap"};
-    if (field->holder->origin != ORIGIN_BOOT || field->type == TYPE_REFERENCE ||
-        (field->access & ACC_SYNTHETIC))
-        return false;
-    for (size_t i = 0; i < COUNT_OF(classes); i++)
-        if (symbol_equals(field->holder->name, classes[i]))
-            return !symbol_equals(field->name, "NCPU");
-    return false;
-}
-
-static void translate_get_static(Compiler *c, const Field *field) {
-    require_initialized(c, field->holder);
-    bool is_settled = (field->access & ACC_FINAL) && class_is_initialized(c->thread, field->holder);
-    Value value = value_load(static_address(c->thread, field), field->type);
-    if (is_settled && is_constant_of_the_vm(field)) {
-        push_constant(c, kind_of_type(field->type), value);
-        return;
-    }
-    emit_get_static(c, field->type, field->offset);
-    if (is_settled && field->type == TYPE_REFERENCE)
-        hint_reference(c, value.ref);
-}
-
-static void translate_field(Compiler *c, Opcode opcode) {
-    const Executable *executable = method_executable(c->scope->method);
-    const Field *field = use_link(c, opcode == OP_getfield    ? USE_GET_FIELD
-                                     : opcode == OP_getstatic ? USE_GET_STATIC
-                                     : opcode == OP_putfield  ? executable->put_field_use
-                                                              : executable->put_static_use);
-    if (!field)
-        return;
-    if (opcode == OP_getfield) {
-        translate_get_field(c, field->type, field->offset);
-    } else if (opcode == OP_getstatic) {
-        translate_get_static(c, field);
-    } else if (opcode == OP_putfield) {
-        emit_put_field(c, field);
-    } else {
-        require_initialized(c, field->holder);
-        emit_put_static(c, field);
-    }
-}
-
 /* Objects and arrays */
 
 static void learn_new(Compiler *c, const Class *class) {
@@ -266,9 +227,8 @@ static void translate_instruction(Compiler *c, const Instruction *instruction) {
     /* clang-format off */
     switch (opcode) {
     case OP_nop: break;
-    case OP_aconst_null ... OP_sipush: translate_constant(c, instruction); break;
+    case OP_aconst_null ... OP_sipush: case OP_iload ... OP_aload_3: translate_simple_push(c, instruction); break;
     case OP_ldc ... OP_ldc2_w: translate_ldc(c, instruction->index); break;
-    case OP_iload ... OP_aload_3: push_slot(c, *local_slot(c, instruction->index)); break;
     case OP_istore ... OP_astore_3: translate_store(c, instruction->index, kind_of_letter(info->pops[0])); break;
     case OP_iaload ... OP_saload: translate_array_load(c, element_types[opcode - OP_iaload]); break;
     case OP_iastore ... OP_sastore: emit_array_store(c, element_types[opcode - OP_iastore]); break;

@@ -70,6 +70,8 @@ struct Task {
     pthread_mutex_t threads_lock;   /* guards this group */
     VECTOR(Thread *) threads;       /* does not change while the task is stopped */
     VECTOR(Thread *) spare_threads; /* they keep their ids */
+    uint32_t bound_count;           /* threads that a native thread runs */
+    Thread *lone_thread;            /* the one that `runs_alone`, if any */
     uint32_t keeper_count;          /* threads that are no daemons */
     uint32_t helper_count;          /* the library's own, which `max_threads` does not count */
     Condition keepers_gone;

@@ -86,12 +86,48 @@ static uintptr_t find_stack_floor(size_t room) {
     return MAX_OF(here - room, (uintptr_t)bottom + MIN_OF(STACK_RESERVE, size / 4 * 3));
 }
 
+static bool thread_is_bound(const Thread *thread) {
+    return thread->binding == THREAD_CARRIED || thread->binding == THREAD_ATTACHED;
+}
+
 static uint64_t native_cpu_nanos(pthread_t native) {
     clockid_t clock;
     struct timespec time;
     if (pthread_getcpuclockid(native, &clock) != 0 || clock_gettime(clock, &time) != 0)
         return 0;
     return (uint64_t)time.tv_sec * NANOS_PER_SECOND + time.tv_nsec;
+}
+
+/* The caller holds `threads_lock`. */
+static void set_lone_thread(Task *task, Thread *thread) {
+    if (task->lone_thread)
+        task->lone_thread->runs_alone = false;
+    task->lone_thread = thread;
+    if (thread)
+        thread->runs_alone = true;
+}
+
+/* The lone thread may be between reading its flag and acting on it, so the flag changes while it is stopped.
+ */
+static void end_solitude(Task *task) {
+    safepoint_stop_task(task, NULL);
+    pthread_mutex_lock(&task->threads_lock);
+    set_lone_thread(task, NULL);
+    pthread_mutex_unlock(&task->threads_lock);
+    safepoint_resume_task(task, NULL);
+}
+
+/* The caller holds `threads_lock`. */
+static void note_unbound(Thread *thread) {
+    Task *task = thread->task;
+    if (!thread_is_bound(thread))
+        return;
+    thread->binding = THREAD_UNBOUND;
+    if (--task->bound_count == 0)
+        set_lone_thread(task, NULL);
+    for (uint32_t i = 0; task->bound_count == 1 && !task->lone_thread; i++)
+        if (thread_is_bound(task->threads.items[i]))
+            set_lone_thread(task, task->threads.items[i]);
 }
 
 void thread_bind(Thread *thread) {
@@ -108,19 +144,24 @@ void thread_bind(Thread *thread) {
     thread->cpu_at_binding = is_carried ? 0 : native_cpu_nanos(thread->native);
     thread->stack_floor = floor;
     safepoint_update_poll(thread);
+    bool has_company = task->lone_thread;
+    if (++task->bound_count == 1)
+        set_lone_thread(task, thread);
     pthread_mutex_unlock(&task->threads_lock);
+    if (has_company)
+        end_solitude(task);
 }
 
 void thread_unbind(Thread *thread) {
     thread_leave_java(thread, THREAD_NATIVE);
     pthread_mutex_lock(&thread->task->threads_lock);
-    thread->binding = THREAD_UNBOUND;
+    note_unbound(thread);
     pthread_mutex_unlock(&thread->task->threads_lock);
     thread_self = NULL;
 }
 
 uint64_t thread_cpu_nanos(const Thread *thread) {
-    if (thread->binding != THREAD_CARRIED && thread->binding != THREAD_ATTACHED)
+    if (!thread_is_bound(thread))
         return 0;
     return MAX_OF(native_cpu_nanos(thread->native), thread->cpu_at_binding) - thread->cpu_at_binding;
 }
@@ -131,6 +172,7 @@ void thread_destroy(Thread *thread, Thread *self) {
     if (thread_self == thread)
         thread_self = NULL;
     task->ended_cpu_ns += thread_cpu_nanos(thread);
+    note_unbound(thread);
     Thread *last = vector_pop(&task->threads);
     task->threads.items[last->position = thread->position] = last;
     task->counters.live_threads = task->threads.count;

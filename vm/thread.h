@@ -54,6 +54,8 @@ struct Thread {
     Object *object;             /* its java.lang.Thread */
     Frame *frame;               /* the youngest; see frame.h */
     uint32_t thin_lock;         /* the status of an object of age 0 that this thread has locked once */
+    /* No other thread of the task is bound, so locking needs no atomic instruction. */
+    _Atomic bool runs_alone;
 
     uint32_t id; /* not 0; unique among the task's live threads */
     Task *task;

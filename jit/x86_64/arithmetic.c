@@ -141,6 +141,7 @@ static void emit_divide(Compiler *c, Operands o, bool wants_remainder) {
     Buffer *b = c->buffer;
     Register result = result_register(c, o.kind, o.slots);
     bool parks = result != RDX && (state_registers(c->state, c->state->top - o.slots) & REGISTER_BIT(RDX));
+    memos_forget_registers(c->state, REGISTER_BIT(RDX));
     Label special = label_new(b), done = label_new(b), by_zero = exit_label(c, EXIT_RARE);
     emit_load_register(c, SCRATCH2, o.right);
     asm_op(b, LEA, o.width, SCRATCH, memory(SCRATCH2, 1));

@@ -102,7 +102,9 @@ static void emit_shared_store(Compiler *c, Access access, const Slot *value, Lab
 
 /* bastore serves booleans too, and keeps only their lowest bit. No Java compiler gives them more. */
 static void check_boolean_range(Compiler *c, Access access, const Slot *value) {
-    if (current_class(c)->origin == ORIGIN_BOOT || (slot_is_constant(value) && value->value.bits <= 1))
+    if (current_class(c)->origin == ORIGIN_BOOT ||
+        access.array->type == meta_ref(vm.primitive_array_classes[TYPE_BYTE]) ||
+        (slot_is_constant(value) && value->value.bits <= 1))
         return;
     Buffer *b = c->buffer;
     Label is_boolean = label_new(b), too_wide = exit_label(c, EXIT_RARE);

@@ -53,6 +53,14 @@ ConditionCode emit_compare(Compiler *c, Slot *left, Slot *right, Comparison comp
     return signed_conditions[comparison];
 }
 
+void emit_select(Compiler *c, ConditionCode condition, Kind kind) {
+    uint32_t slots = kind_slots(kind);
+    Operand upper = use_operand(c, stack_slot(c, slots));
+    Register result = consume_register(c, stack_slot(c, 2 * slots), 2 * slots);
+    asm_op(c->buffer, CMOV + condition, kind_width(kind), result, upper);
+    replace_with_register(c, 2 * slots, kind, result);
+}
+
 static void emit_jump_table(Buffer *b, Register key, const Instruction *instruction, const Label *targets) {
     Label table = label_new(b);
     asm_op(b, LEA, W32, SCRATCH2, memory(key, -(int64_t)instruction->value));

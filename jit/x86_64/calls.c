@@ -20,6 +20,7 @@ static void pass_arguments(Compiler *c, uint32_t slots) {
     }
     emit_parallel_moves(c, moves, count);
     pop(c, slots);
+    memos_forget(c->state);
     forget_registers(c, ~(RegisterSet)0);
     release_registers(c);
 }

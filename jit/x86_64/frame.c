@@ -50,8 +50,10 @@ void emit_method_entry(Compiler *c, const Method *method) {
     asm_adjust_frame(c->buffer, SUB);
     if (!(method->access & ACC_STATIC))
         receive_argument(c, KIND_REFERENCE);
-    for (const char *p = method->descriptor->text + 1; *p != ')'; p = descriptor_skip(p))
+    for (const char *p = method->descriptor->text + 1; *p != ')'; p = descriptor_skip(p)) {
         receive_argument(c, kind_of_type(descriptor_type(*p)));
+        learn_declared_type(c, stack_slot(c, 1), p);
+    }
 }
 
 /* The one argument is the interpreted Frame. */

@@ -79,6 +79,7 @@ bool emit_is_instance(Compiler *c, Method *method, UNUSED const Intrinsic *intri
 
 /* The processor keeps all orders but that of a store and a later load, and the compiler moves no access. */
 bool emit_fence(Compiler *c, Method *method, const Intrinsic *intrinsic) {
+    memos_forget(c->state);
     if (intrinsic->variant)
         asm_fence(c->buffer);
     pop(c, method->argument_slots);
@@ -182,6 +183,7 @@ bool emit_unsafe_access(Compiler *c, Method *method, const Intrinsic *intrinsic)
     BasicType type = slots > VALUE_SLOT ? descriptor_type(*third_parameter) : method->result;
     Slot *base = stack_slot(c, slots - 1), *offset = base + 1, *value = stack_slot(c, type_slots(type));
     Kind result_kind = kind_of_type(method->result);
+    memos_forget(c->state);
     if (!slot_is_constant(base))
         use_register(c, base);
     if (operation != UNSAFE_GET)

@@ -135,44 +135,49 @@ void emit_new_object(Compiler *c, Class *class) {
     push_register(c, KIND_REFERENCE, result);
 }
 
-/* Locks. A failed compare-and-swap leaves the status that it found in SCRATCH, and the code out of line
- * goes on from there. */
+/* Locks. The status is in SCRATCH, and what it is to become in SCRATCH2. */
 
 /* Steps the count of re-entries by `step`, if this thread holds a thin lock whose count is not `limit`. */
-static void emit_reentry(Buffer *b, Operand status, int32_t step, uint32_t limit, Label done, Label slow) {
+static void emit_reentry(Buffer *b, int32_t step, uint32_t limit, Label commit, Label slow) {
     asm_op(b, LOAD, W32, SCRATCH2, direct(SCRATCH));
     asm_immediate(b, AND, W32, direct(SCRATCH2), ~STATUS_AGE_MASK);
-    asm_op(b, SUB, W32, SCRATCH2, THREAD_FIELD(thin_lock));
+    asm_op(b, XOR, W32, SCRATCH2, THREAD_FIELD(thin_lock));
     asm_immediate(b, TEST, W32, direct(SCRATCH2), ~STATUS_REENTRY_MASK);
     asm_jump_if(b, IF_NOT_EQUAL, slow);
     asm_immediate(b, CMP, W32, direct(SCRATCH2), (int32_t)limit);
     asm_jump_if(b, IF_EQUAL, slow);
-    asm_op(b, LEA, W32, SCRATCH2, memory(SCRATCH, step * (1 << STATUS_PAYLOAD_SHIFT)));
-    asm_op(b, LOCK_CMPXCHG, W32, SCRATCH2, status);
-    asm_jump_if(b, IF_EQUAL, done);
+    asm_op(b, LEA, W32, SCRATCH2, memory(SCRATCH, (int64_t)step * (1 << STATUS_PAYLOAD_SHIFT)));
+    asm_jump(b, commit);
 }
 
 static void emit_lock_operation(Compiler *c, bool enters) {
     Buffer *b = c->buffer;
     Slot *object = stack_slot(c, 1);
     Operand status = MEMBER(use_register(c, object), Object, status);
-    Label failed = label_new(b), slow = label_new(b);
+    Label nested = label_new(b), atomic = label_new(b), slow = label_new(b);
     check_null_by_access(c, object, 0);
     asm_op(b, LOAD, W32, SCRATCH, status);
-    asm_immediate(b, AND, W32, direct(SCRATCH), STATUS_AGE_MASK);
-    asm_op(b, LOAD, W32, SCRATCH2, direct(SCRATCH));
-    asm_op(b, OR, W32, enters ? SCRATCH2 : SCRATCH, THREAD_FIELD(thin_lock));
-    asm_op(b, LOCK_CMPXCHG, W32, SCRATCH2, status);
-    asm_jump_if(b, IF_NOT_EQUAL, failed);
+    asm_op(b, LOAD, W32, SCRATCH2, THREAD_FIELD(thin_lock));
+    asm_op(b, XOR, W32, SCRATCH2, direct(SCRATCH));
+    asm_immediate(b, TEST, W32, direct(enters ? SCRATCH : SCRATCH2), ~STATUS_AGE_MASK);
+    asm_jump_if(b, IF_NOT_EQUAL, nested);
+    Label commit = label_here(b);
+    asm_immediate(b, CMP, W8, THREAD_FIELD(runs_alone), false);
+    asm_jump_if(b, IF_EQUAL, atomic);
+    asm_op(b, STORE, W32, SCRATCH2, status);
     Label done = label_here(b);
     OUT_OF_LINE(b) {
-        label_bind(b, failed);
-        emit_reentry(b, status, enters ? 1 : -1, enters ? STATUS_REENTRY_MASK : 0, done, slow);
+        label_bind(b, nested);
+        emit_reentry(b, enters ? 1 : -1, enters ? STATUS_REENTRY_MASK : 0, commit, slow);
+        label_bind(b, atomic);
+        asm_op(b, LOCK_CMPXCHG, W32, SCRATCH2, status);
+        asm_jump_if(b, IF_EQUAL, done);
         label_bind(b, slow);
         emit_pass_slot(c, 0, object);
         emit_slow_path(c, enters ? slow_monitor_enter : slow_monitor_exit);
         asm_jump(b, done);
     }
+    memos_forget(c->state);
     pop(c, 1);
 }
 

@@ -122,6 +122,8 @@ void check_null_by_access(Compiler *c, Slot *object, uint32_t offset) {
 }
 
 void emit_slow_path_with_numbers(Compiler *c, SlowPath slow) {
+    if (slow.function != slow_new_object)
+        memos_forget(c->state); /* the others may run the program's own code */
     for (uint32_t i = 0; i < slow.count; i++)
         emit_pass_number(c, i, slow.arguments[i]);
     emit_slow_path(c, slow.function);

@@ -54,6 +54,10 @@ typedef enum ConditionCode {
 } ConditionCode;
 /* clang-format on */
 
+static inline bool condition_is_simple(ConditionCode condition) {
+    return condition < IF_FLOAT_EQUAL;
+}
+
 static inline ConditionCode condition_negate(ConditionCode condition) {
     return condition ^ 1;
 }
