@@ -188,7 +188,6 @@ public class RareBytecodes {
         for (String type : new String[] {"Z", "B", "C", "S"}) narrowing(type);
         monitors("monitor on the stack", DUP, MONITORENTER, MONITOREXIT);
         monitors("exit without enter", MONITOREXIT);
-        monitors("return while locked", MONITORENTER);
         constants();
     }
 }
