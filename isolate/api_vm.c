@@ -10,6 +10,7 @@
 #include "lib/boot.h"
 #include "lib/lang/threads.h"
 #include "lib/natives.h"
+#include "lib/zip/memo.h"
 #include "vm/vm.h"
 
 #include <errno.h>
@@ -141,6 +142,7 @@ size_t mvm_vm_counters(MvmVm *host, MvmCounter *counters, size_t capacity) {
         {"class_cache_classes", classes.cached_classes},
         {"class_cache_idle_classes", classes.idle_classes},
         {"class_cache_idle_bytes", classes.idle_bytes},
+        {"zip_cache_bytes", memo_bytes()},
         {"metadata_bytes", vm.counters.metadata_bytes},
         {"methods_compiled", vm.counters.methods_compiled},
         {"code_cache_bytes", vm.counters.code_bytes},

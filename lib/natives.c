@@ -7,6 +7,7 @@
 #include "lib/native/children.h"
 #include "lib/native/private_imports.h"
 #include "lib/native/state.h"
+#include "lib/zip/memo.h"
 
 #include <stdio.h>
 #include <time.h>
@@ -28,6 +29,7 @@ const char *natives_start(void) {
     vm.hooks.call_jni = downcall_method;
     vm.hooks.visit_native_roots = visit_roots;
     vm.hooks.mend_mapping = resources_mend_mapping;
+    memo_start();
     return libraries_start();
 }
 

@@ -21,6 +21,7 @@ typedef struct VmNatives {
     _Atomic uint64_t next_method_id;
     _Atomic uint32_t next_copy_number;
     _Atomic(struct TaskJavaVm *) created; /* the one that JNI_CreateJavaVM made */
+    struct ZipMemo *zip_memo;
 } VmNatives;
 
 /* Global references of one strength. A reference is an index, so it stays good in a copy of the task. The

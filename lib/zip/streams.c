@@ -2,10 +2,12 @@
  * quick only with room ahead of it. The thread stays in THREAD_JAVA and polls between steps. */
 #include "lib/builtin.h"
 #include "lib/native/resources.h"
+#include "lib/zip/memo.h"
 #include "lib/zip/span.h"
 #include "vm/call.h"
 #include "vm/exception.h"
 #include "vm/safepoint.h"
+#include "vm/task.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -17,6 +19,8 @@ enum { INFLATER_BYTES = 40 * 1024, DEFLATER_BYTES = 264 * 1024 };
 typedef struct Stream {
     z_stream zlib;
     int level;
+    uint8_t *entry; /* MEMO_LARGEST bytes, if the stream may use the memo */
+    Bytes replay;   /* what is left to hand out of `entry`; `data` is NULL while zlib does the work */
 } Stream;
 
 typedef struct Transfer {
@@ -154,8 +158,25 @@ static Value get_adler(Thread *thread UNUSED, Value *args) {
     return (Value){.j = (int32_t)stream_of(args[0])->zlib.adler};
 }
 
+static bool note_zip_file(Method *method, UNUSED uint32_t bci, void *answer) {
+    *(bool *)answer = symbol_starts_with(method->holder->name, "java/util/zip/ZipFile$");
+    return symbol_equals(method->holder->name, "java/util/zip/Inflater");
+}
+
+/* ZipFile keeps its Inflaters to itself, so no one sees that a replay reads its input only at the end. A
+ * process with one task would gain nothing. */
+static bool may_use_memo(const Thread *thread) {
+    bool is_for_zip_file = false;
+    if (thread->task->id > 1)
+        frames_walk(thread, note_zip_file, &is_for_zip_file);
+    return is_for_zip_file;
+}
+
 static Value inflater_init(Thread *thread, Value *args) {
-    Stream *stream = stream_new(thread, INFLATER_BYTES);
+    bool uses_memo = may_use_memo(thread);
+    Stream *stream = stream_new(thread, INFLATER_BYTES + (uses_memo ? MEMO_LARGEST : 0));
+    if (stream && uses_memo)
+        stream->entry = allocate_workspace(thread->task, 1, MEMO_LARGEST);
     return stream
                ? finish_init(thread, stream, inflateInit2(&stream->zlib, args[0].i ? -MAX_WBITS : MAX_WBITS))
                : NO_VALUE;
@@ -171,8 +192,32 @@ static void throw_bad_data(Thread *thread, Object *inflater, const Transfer *tra
         throw_of_class(thread, class, transfer->stream->zlib.msg, NULL);
 }
 
+static void begin_replay(Thread *thread, Stream *stream, Span span) {
+    ArrayRun input = stage(thread, span, MEMO_LARGEST, true);
+    size_t size = input.data ? memo_inflate((Bytes){input.data, input.size}, stream->entry) : 0;
+    stream->replay = (Bytes){size ? stream->entry : NULL, size};
+    unstage(span, input);
+}
+
+static Value continue_replay(Thread *thread, Transfer *transfer) {
+    Bytes *left = &transfer->stream->replay;
+    size_t size = MIN_OF(left->length, transfer->output.size);
+    if (!array_write(thread, handle_array(transfer->output.array), transfer->output.offset, left->data, size))
+        return NO_VALUE;
+    *left = (Bytes){left->data + size, left->length - size};
+    span_skip(&transfer->output, size);
+    span_skip(&transfer->input, left->length ? 0 : transfer->input.size);
+    return pack_result(transfer, left->length ? Z_OK : Z_STREAM_END, false);
+}
+
 static Value inflate_spans(Thread *thread, Value *args, Span input, Span output) {
     Transfer transfer = transfer_new(args, input, output);
+    Stream *stream = transfer.stream;
+    bool is_fresh = stream->zlib.total_in == 0 && !stream->replay.data;
+    if (stream->entry && is_fresh && input.size > 0 && input.size <= MEMO_LARGEST)
+        begin_replay(thread, stream, input);
+    if (stream->replay.data)
+        return continue_replay(thread, &transfer);
     int status = run_in_steps(thread, &transfer, inflate, Z_SYNC_FLUSH);
     if (thread->exception)
         return NO_VALUE;
@@ -272,10 +317,13 @@ static Value deflate_spans(Thread *thread, Value *args, Span input, Span output)
         return set_dictionary(thread, verb##SetDictionary, args[0], span_of_memory(args + 2));              \
     }                                                                                                       \
     static Value verb##_reset(Thread *thread UNUSED, Value *args) {                                         \
+        stream_of(args[0])->replay = (Bytes){0};                                                            \
         verb##Reset(&stream_of(args[0])->zlib);                                                             \
         return NO_VALUE;                                                                                    \
     }                                                                                                       \
     static Value verb##_end(Thread *thread, Value *args) {                                                  \
+        if (stream_of(args[0])->entry)                                                                      \
+            free_workspace(thread->task, stream_of(args[0])->entry);                                        \
         verb##End(&stream_of(args[0])->zlib);                                                               \
         resources_free(thread->task, stream_of(args[0]));                                                   \
         return NO_VALUE;                                                                                    \
