@@ -3,6 +3,7 @@
 #include "classloader/boot_classes.h"
 #include "classloader/records.h"
 #include "classloader/shared.h"
+#include "classloader/trim.h"
 
 #include <string.h>
 #include <xxhash.h>
@@ -143,15 +144,9 @@ static Source *parse_source(Class *draft, Bytes bytes, uint64_t hash, SourceTrai
     return NULL;
 }
 
-bool cache_open(CacheRequest *request, Bytes bytes, SourceTraits traits, Symbol *name, ParseError *error) {
+static bool add_source(CacheRequest *request, Bytes bytes, uint64_t hash, SourceTraits traits, Symbol *name,
+                       ParseError *error) {
     ClassCache *cache = &vm.classes->cache;
-    uint64_t hash = hash_bytes(bytes);
-    request->has_draft = false;
-    pthread_mutex_lock(&cache->lock);
-    request->source = retain_source(hash, bytes, traits, name);
-    pthread_mutex_unlock(&cache->lock);
-    if (request->source)
-        return true;
     Source *fresh = parse_source(&request->draft, bytes, hash, traits, name, error);
     if (!fresh)
         return false;
@@ -167,6 +162,23 @@ bool cache_open(CacheRequest *request, Bytes bytes, SourceTraits traits, Symbol 
     request->source = rival ? rival : fresh;
     request->has_draft = !rival;
     return true;
+}
+
+bool cache_open(CacheRequest *request, Bytes bytes, SourceTraits traits, Symbol *name, ParseError *error) {
+    ClassCache *cache = &vm.classes->cache;
+    uint64_t hash = hash_bytes(bytes);
+    request->has_draft = false;
+    pthread_mutex_lock(&cache->lock);
+    request->source = retain_source(hash, bytes, traits, name);
+    pthread_mutex_unlock(&cache->lock);
+    if (request->source)
+        return true;
+    Bytes trimmed = lies_in_image(bytes) ? (Bytes){0} : trim_class_file(bytes);
+    if (!trimmed.data)
+        return add_source(request, bytes, hash, traits, name, error);
+    bool is_open = cache_open(request, trimmed, traits, name, error);
+    free((void *)trimmed.data);
+    return is_open;
 }
 
 void cache_close(CacheRequest *request) {

@@ -122,6 +122,9 @@ void loaders_copy(Task *task, const Task *image) {
         module->is_borrowed = true;
     }
     loaders->borrowed_class_count = image->classes.count;
+    uint64_t inherited = image->counters.classes_parsed + image->counters.classes_shared;
+    task->counters.classes_shared += inherited;
+    vm.counters.classes_shared += inherited;
     CHECK(!from->constraints.count); /* a boot makes no custom loader that shares classes */
 }
 

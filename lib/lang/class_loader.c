@@ -150,13 +150,15 @@ static Value for_name(Thread *thread, Value *args) {
     return mirror_or_null(thread, !args[1].i || class_initialize(thread, class) ? class : NULL);
 }
 
-/* The boot loader's packages from which the task has met a class: name -> one such class. */
-static Table boot_packages(Thread *thread) {
+/* The boot loader's packages from which the task has met a class, or just the `wanted` one: name -> such a
+ * class. */
+static Table boot_packages(Thread *thread, const Symbol *wanted) {
     Table packages = {0};
     pthread_mutex_lock(&thread->task->classes_lock);
     vector_each(class, &thread->task->classes) {
-        if ((*class)->kind == CLASS_INSTANCE && (*class)->package->length &&
-            class_state(thread, *class)->loader == BOOT_LOADER && !(*class)->is_hidden)
+        if ((!wanted || (*class)->package == wanted) && (*class)->kind == CLASS_INSTANCE &&
+            (*class)->package->length && class_state(thread, *class)->loader == BOOT_LOADER &&
+            !(*class)->is_hidden)
             table_put(&packages, (uintptr_t)(*class)->package, *class);
     }
     pthread_mutex_unlock(&thread->task->classes_lock);
@@ -164,7 +166,7 @@ static Table boot_packages(Thread *thread) {
 }
 
 static Value system_package_names(Thread *thread, UNUSED Value *args) {
-    Table packages = boot_packages(thread);
+    Table packages = boot_packages(thread, NULL);
     Handle names = objects_new(thread, KNOWN_String, packages.count);
     uint32_t count = 0;
     table_each(package, &packages) {
@@ -177,7 +179,7 @@ static Value system_package_names(Thread *thread, UNUSED Value *args) {
 
 static Value system_package_location(Thread *thread, Value *args) {
     Symbol *name = string_to_internal_name(args[0].ref);
-    Table packages = boot_packages(thread);
+    Table packages = boot_packages(thread, name);
     const Class *class = table_get(&packages, (uintptr_t)name);
     table_free(&packages);
     symbol_release(name);

@@ -1,6 +1,7 @@
 """Tasks share a class exactly when its content and its supertypes allow, and the cache stays bounded."""
 
 import os
+import random
 import shutil
 import zipfile
 from collections.abc import Sequence
@@ -34,6 +35,39 @@ public class Generated {
         ((Runnable) Proxy.newProxyInstance(first, faces, (proxy, method, arguments) -> null)).run();
         boolean differ = first.loadClass("Generated") != second.loadClass("Generated");
         System.out.println(List.of(1, 2).stream().map(x -> new Point(x, "p" + x)).toList() + " " + differ);
+    }
+}"""
+DEBUGGED = """
+import jdk.internal.org.objectweb.asm.ClassWriter;
+
+public class Debugged {
+    public static void main(String[] args) throws Exception {
+        ClassWriter writer = new ClassWriter(0);
+        writer.visit(61, 0, "Made", null, "java/lang/Object", new String[] {"java/io/Serializable"});
+        writer.visitSource("made.script", args[0]);
+        writer.visitField(8, "made", "J", null, 1L);
+        writer.visitNestMember("Later");
+        Class<?> made = java.lang.invoke.MethodHandles.lookup().defineClass(writer.toByteArray());
+        System.out.println(made.getDeclaredFields()[0].getName());
+    }
+}"""
+UNZIP = """
+import java.util.zip.*;
+
+public class Unzip {
+    public static void main(String[] args) throws Exception {
+        for (String path : args) {
+            try (ZipFile zip = new ZipFile(path)) {
+                for (ZipEntry entry : java.util.Collections.list(zip.entries())) {
+                    try (var abandoned = zip.getInputStream(entry); var in = zip.getInputStream(entry)) {
+                        System.out.print(abandoned.read() + " " + in.read() + " " + in.skip(700) + " ");
+                        System.out.println(in.available() + " " + java.util.Arrays.hashCode(in.readAllBytes()));
+                    } catch (java.io.IOException damaged) {
+                        System.out.println(damaged);
+                    }
+                }
+            }
+        }
     }
 }"""
 OVERWRITE = """
@@ -74,6 +108,33 @@ class Sharing(support.TestCase):
         _, apart = statistics([["-cp", copy, "Main"] for copy in copies], "-j", "1")
         _, together = statistics([["-cp", copies[0], "Main"]] * 4, "-j", "1")
         self.assertEqual(apart["class_cache_classes"], together["class_cache_classes"])
+
+    def test_what_only_a_debugger_reads_does_not_matter(self) -> None:
+        exports = "--add-exports=java.base/jdk.internal.org.objectweb.asm=ALL-UNNAMED"
+        program: list[Word] = [exports, "-cp", support.compile_java({"Debugged.java": DEBUGGED}, exports), "Debugged"]
+        output, apart = statistics([[*program, path] for path in ["/a", "/b", "/longer/c"]], "-j", "1")
+        _, together = statistics([[*program, "/a"]] * 3, "-j", "1")
+        self.assertEqual(output, "made\n" * 3)
+        self.assertEqual(apart["class_cache_classes"], together["class_cache_classes"])
+
+    def test_zip_entries_read_the_same_from_the_memo(self) -> None:
+        generator = random.Random(1)
+        with zipfile.ZipFile(self.scratch / "data.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+            for size in [0, 1, 1023, 4097, 30_000, 65_534, 65_535, 65_536, 65_537, 300_000]:
+                for kinds in [1, 16, 256]:
+                    archive.writestr(f"{size}-{kinds}", bytes(generator.choices(range(kinds), k=size)))
+        damaged = bytearray((self.scratch / "data.zip").read_bytes())
+        for at in range(200, 60_000, 997):
+            damaged[at] ^= 0x55
+        (self.scratch / "damaged.zip").write_bytes(damaged)
+        files = [self.scratch / "data.zip", self.scratch / "damaged.zip"]
+        task: list[Word] = ["-cp", support.compile_java({"Unzip.java": UNZIP}), "Unzip", *files]
+        output, counters = statistics([task] * 3, "-j", "1")
+        self.assertEqual(output, support.java(*task).stdout * 3)
+        self.assertGreater(counters["zip_cache_bytes"], 300_000)
+        output, counters = statistics([task] * 3, "-j", "1", "--class-cache=400k")
+        self.assertEqual(output, support.java(*task).stdout * 3)
+        self.assertLess(counters["zip_cache_bytes"], 300_000)
 
     def test_versions_of_one_class_run_side_by_side(self) -> None:
         plain, other, padded = version(1), version(2), version(3, "long pad; Object more; void first() {}")
