@@ -9,9 +9,13 @@
 #include "vm/object.h"
 #include "vm/string.h"
 
+/* A failure after a class has taken its turn is final. So from there on its supertypes may go a little below
+ * the stack's floor, or a class with no initialiser at all could be lost to an overflow in its first user. */
+enum { SUPERTYPE_ALLOWANCE = 16 * KB };
+
 /* A hierarchy can be deep enough to use up the stack with no Java frame in between. */
-static bool has_stack_room(Thread *thread) {
-    if (LIKELY((uintptr_t)__builtin_frame_address(0) > thread->stack_floor))
+static bool has_stack_room(Thread *thread, size_t allowance) {
+    if (LIKELY((uintptr_t)__builtin_frame_address(0) + allowance > thread->stack_floor))
         return true;
     thread_throw_stack_overflow(thread);
     return false;
@@ -24,7 +28,7 @@ bool class_link(Thread *thread, Class *class) {
     if (class->family) {
         HANDLE_SCOPE(thread);
         handle_new(thread, state->mirror); /* keeps it loaded */
-        if (!has_stack_room(thread) || !class_link(thread, class->super))
+        if (!has_stack_room(thread, SUPERTYPE_ALLOWANCE) || !class_link(thread, class->super))
             return false;
         for (uint32_t i = 0; i < class->interface_count; i++)
             if (!class_link(thread, class->interfaces[i]))
@@ -56,7 +60,7 @@ static bool initialize_interfaces(Thread *thread, const Class *class) {
         Class *interface = class->interfaces[i];
         if (!interface->inherits_default_methods)
             continue;
-        if (!has_stack_room(thread) || !initialize_interfaces(thread, interface) ||
+        if (!has_stack_room(thread, SUPERTYPE_ALLOWANCE) || !initialize_interfaces(thread, interface) ||
             (interface->has_default_methods && !class_initialize(thread, interface)))
             return false;
     }
@@ -66,7 +70,7 @@ static bool initialize_interfaces(Thread *thread, const Class *class) {
 static bool initialize_supertypes(Thread *thread, const Class *class) {
     if (class_is_interface(class) || !class->super)
         return true;
-    return has_stack_room(thread) && class_initialize(thread, class->super) &&
+    return has_stack_room(thread, SUPERTYPE_ALLOWANCE) && class_initialize(thread, class->super) &&
            initialize_interfaces(thread, class);
 }
 

@@ -78,6 +78,16 @@ void life_kill(MvmTask *life, EndCause cause, int exit_status) {
     task_end(&life->task, cause, exit_status);
 }
 
+/* The threads that are stuck keep their hold, unless they come back just now. */
+void life_abandon(MvmTask *life) {
+    Task *task = &life->task;
+    if (!task_hold(task))
+        return;
+    kill_children(task);
+    task->is_abandoned = true;
+    task_drop(task);
+}
+
 void life_report_end(MvmTask *life) {
     MvmVm *host = vm.tasks;
     uint64_t cpu = task_cpu_nanos(&life->task);

@@ -77,6 +77,9 @@ MvmTaskState life_await_state(MvmTask *life, MvmTaskState wanted, uint64_t deadl
 /* Ends a task from outside, and its child processes with it. */
 void life_kill(MvmTask *life, EndCause cause, int exit_status);
 
+/* Stops waiting for the threads of a killed task that native code does not give back. */
+void life_abandon(MvmTask *life);
+
 /* Tells those who wait that the task has ended, unless they have been told. */
 void life_report_end(MvmTask *life);
 

@@ -131,7 +131,7 @@ static uint64_t prod(MvmTask *life, uint64_t first_prod_time) {
     if (task->is_abandoned)
         life_report_end(life);
     else if (task->is_killed && elapsed >= PATIENCE && is_stuck_in_native_code(task))
-        task->is_abandoned = true;
+        life_abandon(life);
     if (!carriers_prod(task))
         return NO_DEADLINE;
     return deadline_after(MIN_OF(MAX_OF(elapsed / 8, SHORTEST_PROD_INTERVAL), LONGEST_PROD_INTERVAL));

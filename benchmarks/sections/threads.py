@@ -37,8 +37,8 @@ def overruns(settings: Settings) -> Table:
         ways["native code that never returns"] = support.fixture("Stuck", "native", library, "sleep")
         with open(silent, "r+b", buffering=0):
             for way, task in ways.items():
-                tasks = [["--timeout", f"{LIMIT_MS}ms", "--stdin", silent, *task]] * settings.choose(1, 3)
-                rows = support.batch(tasks, "-j", "1").rows
+                options: list[support.Word] = ["-j", "1", "--timeout", f"{LIMIT_MS}ms", "--stdin", silent]
+                rows = support.batch([task] * settings.choose(1, 3), *options).rows
                 if {row["reason"] for row in rows} != {"timeout"}:
                     raise AssertionError(f"{way} did not run into its limit: {rows}")
                 table.add(way, max(float(row["wall_ms"]) for row in rows) - LIMIT_MS)

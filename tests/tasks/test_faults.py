@@ -13,8 +13,8 @@ class NativeFaults(support.TestCase):
         return fixture("NativeFaults", library, fault)
 
     def test_overflow_through_large_native_frames(self) -> None:
-        for tier in ([], ["-Xint"]):
-            self.assert_result(support.mvm(*tier, *self.program("overflow")), "100\n")
+        for tier in ("default", "interpreter"):
+            self.assert_result(support.mvm(*support.TIERS[tier], *self.program("overflow")), "100\n")
 
     def test_crash_report_has_the_java_stack_and_goes_to_the_process(self) -> None:
         task: list[Word] = ["--name", "victim", "--stderr", self.scratch / "own", *self.program("crash")]

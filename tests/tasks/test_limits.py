@@ -68,7 +68,10 @@ class StuckTasks(support.TestCase):
     def test_in_native_code_that_never_returns(self) -> None:
         library = support.compile_c(HERE / "stuck_native.c", self.scratch / "libstuck.so", "-shared")
         ways = ["spin", "sleep"]
-        self.check({way: ["--timeout", "2s", *fixture("Stuck", "native", library, way)] for way in ways}, "timeout")
+        limit: list[Word] = ["--timeout", "2s"]
+        tasks = {way: limit + fixture("Stuck", "native", library, way) for way in ways}
+        for result in self.check(tasks, "timeout").values():
+            self.assertFalse(is_running(int(result.stderr)), "its child process")
 
     def test_before_its_streams_are_open(self) -> None:
         os.mkfifo(self.scratch / "unopened")
