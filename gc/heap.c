@@ -143,7 +143,7 @@ size_t heap_used_bytes(const TaskHeap *heap) {
 }
 
 bool heap_allows_flat_array(const Array *array) {
-    return chunk_kind(&vm.heap->pool.map, array) >= CHUNK_TENURED;
+    return !vm.options.gas && chunk_kind(&vm.heap->pool.map, array) >= CHUNK_TENURED;
 }
 
 HeapUsage heap_usage(Task *task) {

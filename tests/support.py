@@ -32,6 +32,7 @@ TIERS: dict[str, list[str]] = {
     "compiler": ["-Xcomp"],
     "stress": ["--gc-stress", "--verify-heap"],
     "arraylets": ["--first-n=64", "--arraylet=256"],
+    "gas": ["--gc=gas", "--gc-stress", "--verify-heap"],
 }
 
 # Test programs may use these of the JDK's internal packages, with --add-exports when they run.

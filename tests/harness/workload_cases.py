@@ -15,6 +15,7 @@ MODES = {
     "compiler": support.TIERS["compiler"],
     "verify-heap": ["--verify-heap"],
     "arraylets": support.TIERS["arraylets"],
+    "gas": ["--gc=gas", "--verify-heap"],
 }
 # The other workloads run in those modes only under `make test-all`.
 ALWAYS_IN_EVERY_MODE = ["javac", "javap"]
@@ -39,6 +40,7 @@ def check_tasks(workloads: list[Workload], *options: str) -> None:
 def cases() -> Iterator[Case]:
     workloads = all_workloads()
     yield Case("workloads/together", partial(check_tasks, workloads))
+    yield Case("workloads/together-under-gas", partial(check_tasks, workloads, "--gc=gas"))
     for workload in workloads:
         prefix = f"workloads/{workload.name}"
         yield Case(f"{prefix}/alone", partial(check_alone, workload))
