@@ -84,11 +84,12 @@ static inline void array_set_arraylet(Array *array, size_t index, const uint8_t 
 
 /* The arraylets of a flat array lie in order in one block of C memory (see lib/jni/flat_arrays.h), and are
  * never shared, moved or freed by a collector. Their addresses have this bit set, which those in the heap
- * never do. */
+ * never do. GaS aligns its arraylets less, so under it no array is flat. */
 enum { ARRAYLET_FLAT = 8 };
 
 static inline bool array_is_flat(const Array *array) {
-    return !array_is_contiguous(array) && ((uintptr_t)array_arraylet(array, 0) & ARRAYLET_FLAT);
+    return !array_is_contiguous(array) && ((uintptr_t)array_arraylet(array, 0) & ARRAYLET_FLAT) &&
+           !vm.options.gas;
 }
 
 /* The entry for the byte at `offset`, which is beyond the inline part. */

@@ -10,6 +10,7 @@
 #define STEP_BYTES (12 * MB)
 #define ROOM_FOR_AN_IMAGE (8 * MB) /* even under a lower -Xmx, which `take_segment` enforces */
 #define TLAB_BYTES (16 * KB)
+#define LARGEST_TLAB_BYTES (1 * MB)
 #define STRESS_TLAB_BYTES (1 * KB)
 
 enum { PROCESSORS_PER_COLLECTOR = 4, MOST_COLLECTORS = 8, TYPICAL_OBJECT_SIZE = 32 };
@@ -153,7 +154,9 @@ void concurrent_create(TaskHeap *heap) {
     GasConfig config = {
         .max_bytes = MAX_OF(heap->policy.max_heap, ROOM_FOR_AN_IMAGE),
         .threads = collector_count(),
-        .tlab_bytes = vm.options.gc_stress ? STRESS_TLAB_BYTES : TLAB_BYTES,
+        .tlab_bytes = vm.options.tlab_size   ? MIN_OF(vm.options.tlab_size, LARGEST_TLAB_BYTES)
+                      : vm.options.gc_stress ? STRESS_TLAB_BYTES
+                                             : TLAB_BYTES,
         .step_bytes =
             limits->nursery_size ? limits->nursery_size : MAX_OF(STEP_BYTES, limits->initial_heap / 2),
         .poisons = vm.options.gc_stress > 0,
