@@ -4,6 +4,7 @@
 #include "classloader/records.h"
 #include "classloader/shared.h"
 #include "classloader/trim.h"
+#include "vm/metaspace.h"
 
 #include <string.h>
 #include <xxhash.h>
@@ -414,6 +415,7 @@ static void evict(Eviction *eviction) {
         release_source(*source);
     }
     pthread_mutex_unlock(&vm.classes->cache.lock);
+    metaspace_trim();
 }
 
 void cache_trim(bool is_urgent) {

@@ -116,6 +116,8 @@ bool unload_make_room(Thread *thread) {
         return true;
     heap_collect(thread, COLLECT_MAJOR);
     if (!thread->exception && charge_exceeds(thread, limit, false))
+        heap_collect(thread, COLLECT_LAST_RESORT);
+    if (!thread->exception && charge_exceeds(thread, limit, false))
         throw_out_of_memory(thread, "Metaspace");
     return !thread->exception;
 }

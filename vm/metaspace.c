@@ -1,5 +1,6 @@
 /* Blocks are cut from chunks in sizes that grow by eighths, and a freed block waits for the next request of
- * its size. A very large one is a mapping of its own. */
+ * its size. A very large one is a mapping of its own. A chunk goes back to the kernel once all its blocks are
+ * free. */
 #include "vm/metaspace.h"
 
 #include "vm/vm.h"
@@ -23,8 +24,15 @@ typedef struct FreeBlock {
     struct FreeBlock *next;
 } FreeBlock;
 
+/* At the start of each. Chunks are aligned to their size. */
+typedef struct __attribute__((aligned(GRAIN))) Chunk {
+    struct Chunk *next;
+    size_t live_blocks;
+} Chunk;
+
 typedef struct Metaspace {
     pthread_mutex_t lock;
+    Chunk *chunks; /* blocks are cut from the first */
     uint8_t *top, *end;
     FreeBlock *free_blocks[SIZE_COUNT];
 } Metaspace;
@@ -61,12 +69,18 @@ static FreeBlock **free_list(size_t *bytes) {
     return &vm.metaspace->free_blocks[(shift - __builtin_ctz(GRAIN)) * STEPS_PER_DOUBLING + (last >> shift)];
 }
 
+static Chunk *chunk_of(const void *block) {
+    return (Chunk *)((uintptr_t)block & ~(CHUNK_SIZE - 1));
+}
+
 static void *cut_block(Metaspace *space, size_t bytes) {
     if ((size_t)(space->end - space->top) < bytes) {
         uint8_t *chunk = map_chunk();
         if (!chunk)
             return NULL;
-        space->top = chunk;
+        *(Chunk *)chunk = (Chunk){.next = space->chunks};
+        space->chunks = (Chunk *)chunk;
+        space->top = chunk + sizeof(Chunk);
         space->end = chunk + CHUNK_SIZE;
     }
     space->top += bytes;
@@ -80,6 +94,8 @@ static void *allocate_block(size_t bytes) {
     if (reused)
         *list = reused->next;
     void *fresh = reused ? NULL : cut_block(vm.metaspace, bytes);
+    if (reused || fresh)
+        chunk_of(reused ? reused : fresh)->live_blocks++;
     pthread_mutex_unlock(&vm.metaspace->lock);
     return reused ? memset(reused, 0, bytes) : fresh;
 }
@@ -103,5 +119,45 @@ void metaspace_free(void *memory, size_t bytes) {
     pthread_mutex_lock(&vm.metaspace->lock);
     block->next = *list;
     *list = block;
+    chunk_of(block)->live_blocks--;
     pthread_mutex_unlock(&vm.metaspace->lock);
+}
+
+static bool is_spare(const Metaspace *space, const Chunk *chunk) {
+    return !chunk->live_blocks && chunk != space->chunks;
+}
+
+/* Unlinks the chunks that are all free, and their blocks. */
+static Chunk *take_spare_chunks(Metaspace *space) {
+    Chunk *spares = NULL;
+    for (Chunk **place = &space->chunks, *chunk; (chunk = *place);) {
+        if (!is_spare(space, chunk)) {
+            place = &chunk->next;
+            continue;
+        }
+        *place = chunk->next;
+        chunk->next = spares;
+        spares = chunk;
+    }
+    for (size_t size = 0; spares && size < SIZE_COUNT; size++) {
+        for (FreeBlock **place = &space->free_blocks[size]; *place;) {
+            if (is_spare(space, chunk_of(*place)))
+                *place = (*place)->next;
+            else
+                place = &(*place)->next;
+        }
+    }
+    return spares;
+}
+
+size_t metaspace_trim(void) {
+    pthread_mutex_lock(&vm.metaspace->lock);
+    Chunk *spares = take_spare_chunks(vm.metaspace);
+    pthread_mutex_unlock(&vm.metaspace->lock);
+    size_t bytes = 0;
+    for (Chunk *next; spares; spares = next, bytes += CHUNK_SIZE) {
+        next = spares->next;
+        munmap(spares, CHUNK_SIZE);
+    }
+    return bytes;
 }

@@ -12,3 +12,7 @@ void metaspace_start(void);
 /* Zeroed and 16-byte aligned. NULL when the space is full. */
 void *metaspace_allocate(size_t bytes);
 void metaspace_free(void *memory, size_t bytes);
+
+/* After many blocks have been freed: makes their room available to blocks of other sizes, and to the kernel.
+ * Returns the bytes given back. */
+size_t metaspace_trim(void);

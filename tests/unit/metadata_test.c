@@ -55,6 +55,24 @@ START_TEST(blocks_are_low_zeroed_and_apart) {
 }
 END_TEST
 
+START_TEST(room_freed_in_one_size_serves_another) {
+    enum { COUNT = 10000, SIZE = 1024 };
+    metaspace_start();
+    void **blocks = memory_allocate(COUNT * sizeof(void *));
+    for (int i = 0; i < COUNT; i++)
+        blocks[i] = metaspace_allocate(SIZE);
+    for (int i = 1; i < COUNT; i++)
+        metaspace_free(blocks[i], SIZE);
+    ck_assert_uint_eq(metaspace_trim(),
+                      6 * MB); /* of five chunks, the first is in use and the last is current */
+    ck_assert_uint_eq(metaspace_trim(), 0);
+    ck_assert(is_filled(blocks[0], SIZE, 0));
+    for (int i = 1; i < COUNT; i++)
+        CHECK(is_filled(metaspace_allocate(SIZE), SIZE, 0));
+    free(blocks);
+}
+END_TEST
+
 START_TEST(ranges_are_reused_lowest_first_and_merge) {
     Ranges ranges;
     ranges_create(&ranges, (Range){8, 88});
@@ -73,4 +91,5 @@ START_TEST(ranges_are_reused_lowest_first_and_merge) {
 }
 END_TEST
 
-UNIT_MAIN(equal_text_is_one_symbol, blocks_are_low_zeroed_and_apart, ranges_are_reused_lowest_first_and_merge)
+UNIT_MAIN(equal_text_is_one_symbol, blocks_are_low_zeroed_and_apart, room_freed_in_one_size_serves_another,
+          ranges_are_reused_lowest_first_and_merge)
