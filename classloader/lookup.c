@@ -74,18 +74,25 @@ static void throw_abstract(Wording *words, const Class *receiver, const Method *
             : "");
 }
 
-static bool note_interface_call(Method *method, uint32_t bci, void *answer) {
-    *(bool *)answer = method->code && method->code[bci] == OP_invokeinterface;
+static bool note_opcode(Method *method, uint32_t bci, void *opcode) {
+    *(Opcode *)opcode = method->code ? method->code[bci] : OP_nop;
     return false;
 }
 
-/* There HotSpot reports a conflict by an AbstractMethodError, which is a kind of the error that is due. */
-static bool is_at_interface_call(const Thread *thread) {
-    bool answer = false;
-    frames_walk(thread, note_interface_call, &answer);
-    return answer;
+static Opcode running_opcode(const Thread *thread) {
+    Opcode opcode = OP_nop;
+    frames_walk(thread, note_opcode, &opcode);
+    return opcode;
 }
 
+Method *resolve_select_narrow(const Thread *thread, const Class *receiver, const Method *resolved) {
+    Method *method =
+        running_opcode(thread) == OP_invokevirtual ? class_find_overrider(receiver, resolved) : NULL;
+    return method && !(method->access & ACC_ABSTRACT) ? method : NULL;
+}
+
+/* At invokeinterface, HotSpot reports a conflict by an AbstractMethodError: a kind of the error that is due.
+ */
 void resolve_throw_selection_error(Thread *thread, Class *receiver, Method *resolved) {
     WORDING(thread);
     const Method *selected = class_find_overrider(receiver, resolved);
@@ -93,7 +100,7 @@ void resolve_throw_selection_error(Thread *thread, Class *receiver, Method *reso
     if (selected && class_is_interface(resolved->holder) && !(selected->access & ACC_PUBLIC))
         throw_new(thread, KNOWN_IllegalAccessError, "'%s'",
                   wording_member(words, receiver, selected->name, selected->descriptor));
-    else if (!selected && inherited.second_concrete && !is_at_interface_call(thread))
+    else if (!selected && inherited.second_concrete && running_opcode(thread) != OP_invokeinterface)
         throw_new(thread, KNOWN_IncompatibleClassChangeError, "Conflicting default methods: %s.%s %s.%s",
                   inherited.concrete->holder->name->text, resolved->name->text,
                   inherited.second_concrete->holder->name->text, resolved->name->text);

@@ -30,6 +30,10 @@ Method *lookup_special(const Class *caller, Class *owner, Method *resolved);
  * NULL if the call must throw. Leaf. */
 Method *resolve_select_special(Thread *thread, Class *caller, unsigned index, Method *resolved);
 
+/* For a call that `class_select_method` has refused: the method that is not public, which the running
+ * instruction may call all the same if it is an invokevirtual. Otherwise NULL. Leaf. */
+Method *resolve_select_narrow(const Thread *thread, const Class *receiver, const Method *resolved);
+
 /* Throws the error for a call of `resolved` on `receiver` for which nothing, or an abstract method, is
  * selected. */
 void resolve_throw_selection_error(Thread *thread, Class *receiver, Method *resolved);

@@ -398,8 +398,11 @@ op_invokevirtual: {
     Method *resolved = LINKED(USE_INVOKE_VIRTUAL);
     RECEIVER(resolved);
     Method *selected = class_select_method(receiver, resolved);
-    if (UNLIKELY(!selected || (selected->access & ACC_ABSTRACT)))
-        THROW(resolve_throw_selection_error(thread, receiver, resolved));
+    if (UNLIKELY(!selected || (selected->access & ACC_ABSTRACT))) {
+        SAVE();
+        if (!(selected = resolve_select_narrow(thread, receiver, resolved)))
+            THROW(resolve_throw_selection_error(thread, receiver, resolved));
+    }
     CALL(selected, 3);
 }
 op_invokeinterface: {

@@ -30,9 +30,13 @@ Value jit_interpret(Thread *thread, Method *method, uintptr_t *sp) {
 Value jit_fail_interface_call(Thread *thread, Method *resolved, uintptr_t *sp) {
     CompiledFrames frames;
     frames_push(thread, &frames, sp, NULL);
-    runtime_throw_bad_receiver(thread, object_class(thread->arguments[0].ref), resolved->holder, resolved);
+    Class *receiver = object_class(thread->arguments[0].ref);
+    Method *narrow = resolve_select_narrow(thread, receiver, resolved);
+    Value result = narrow ? method_invoke_interpreted(thread, narrow, thread->arguments) : (Value){0};
+    if (!narrow)
+        runtime_throw_bad_receiver(thread, receiver, resolved->holder, resolved);
     thread->frame = frames.frame.caller;
-    return (Value){0};
+    return result;
 }
 
 Value jit_slow_path(Thread *thread, Builtin function, uintptr_t *sp, Value *registers) {

@@ -141,6 +141,19 @@ public class LinkingMessages {
             check("the same bytes", () -> System.out.println(loader.loadClass("p.Sub").getConstructor().newInstance()));
     }
 
+    /** Only invokeinterface insists on a public method. */
+    static void narrowOverrider() throws Exception {
+        Own own = new Own();
+        own.addInterface("p/Face").answer(ACC_PUBLIC, "m", "default");
+        own.add(ACC_PUBLIC, "p/Base", OBJECT, "p/Face").method(ACC_PUBLIC, "toString", "()Ljava/lang/String;", m -> {
+            m.visitVarInsn(ALOAD, 0);
+            m.visitMethodInsn(INVOKEVIRTUAL, "p/Base", "m", "()Ljava/lang/String;", false);
+            m.visitInsn(ARETURN);
+        });
+        own.add(ACC_PUBLIC, "p/Narrow", "p/Base").answer(ACC_PROTECTED, "m", "narrow");
+        Report.hot("a narrow overrider", own.loadClass("p.Narrow").getConstructor().newInstance()::toString);
+    }
+
     static void remembered() {
         Own own = new Own();
         own.addRunner("p/Early", m -> m.visitLdcInsn(Type.getObjectType("p/Late")));
@@ -222,6 +235,7 @@ public class LinkingMessages {
         supertypes();
         constraints();
         packagesAcrossLoaders();
+        narrowOverrider();
         remembered();
         nests();
         modules();

@@ -13,6 +13,7 @@ public class RandomHierarchies {
 
     final Random random;
     final boolean variesAccess;
+    boolean rootDeclares;
     final Assembler loader = new Assembler();
     final List<String> classes = new ArrayList<>(), interfaces = new ArrayList<>();
 
@@ -42,10 +43,11 @@ public class RandomHierarchies {
         String name = inPackage("C" + number);
         String parent = number == 0 ? "java/lang/Object" : classes.get(isDeep ? number - 1 : random.nextInt(number));
         Assembler.Draft draft = loader.addClass(name, parent, someInterfaces());
-        // A narrow method gets one above it: where only a default is, HotSpot departs from the specification.
-        int choices = !variesAccess ? 1 : CLASS_ACCESS.length - (number == 0 ? 1 : 0);
-        boolean declares = variesAccess ? number == 0 || random.nextInt(3) > 0 : random.nextInt(4) == 0;
+        // HotSpot lets a private method hide a default, against the specification, so one comes only below another.
+        int choices = !variesAccess ? 1 : CLASS_ACCESS.length - (rootDeclares ? 0 : 1);
+        boolean declares = random.nextInt(variesAccess ? 2 : 4) == 0;
         if (declares) draft.answer(CLASS_ACCESS[random.nextInt(choices)], "m", name);
+        rootDeclares |= declares && number == 0;
         classes.add(name);
     }
 
