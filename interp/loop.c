@@ -42,6 +42,14 @@ static inline void note_receiver(ProfileWord *site, MetaRef class) {
         atomic_fetch_or_explicit(site + PROFILE_SECOND_CLASS, PROFILE_MORE_CLASSES, memory_order_relaxed);
 }
 
+static inline void note_array(ProfileWord *sizes, const Array *array) {
+    uint32_t size = array_is_contiguous(array)                          ? SEEN_CONTIGUOUS
+                    : (uint32_t)array->length / 8 < array->inline_count ? SEEN_LARGE
+                                                                        : SEEN_HUGE;
+    if (!(profile_read(sizes) & size))
+        profile_write(sizes, profile_read(sizes) | size);
+}
+
 static int32_t switch_offset(const Frame *frame, const uint8_t *pc, int32_t key) {
     uint32_t bci = pc - method_executable(frame->method)->quick;
     const uint8_t *operands = pc + 4 - bci % 4;
@@ -170,10 +178,9 @@ enum { SLOTS_i = 1, SLOTS_f = 1, SLOTS_ref = 1, SLOTS_j = 2, SLOTS_d = 2 };
     Array *array = sp[-2 - (above)].array; \
     uint32_t index = sp[-1 - (above)].i; \
     if (UNLIKELY(!array)) goto null_pointer; \
-    if (UNLIKELY(index >= array->inline_count)) { \
-        if (index >= (uint32_t)array->length) THROW(runtime_throw_out_of_bounds(thread, array, (int32_t)index)); \
-        if (profile) profile_write(PROFILE() + PROFILE_ARRAYLET, true); \
-    }
+    if (UNLIKELY(index >= (uint32_t)array->length)) \
+        THROW(runtime_throw_out_of_bounds(thread, array, (int32_t)index)); \
+    if (profile) note_array(PROFILE() + PROFILE_SIZES, array);
 #define SHIFT_OF(Type) __builtin_ctz(sizeof(Type))
 #define ARRAY_LOAD(name, Type, kind) \
     op_##name: { \

@@ -43,6 +43,7 @@ Code *compile(Thread *thread, Method *method, int32_t entry_bci, const CompiledM
              *c = &compiler;
     c->state = memory_resize(NULL, sizeof(State) + MAX_SLOTS * sizeof(Slot));
     *c->state = (State){0};
+    c->moves = memory_resize(NULL, sizeof(Move) * 2 * MAX_SLOTS);
 
     if (entry_bci == METHOD_ENTRY) {
         emit_method_entry(c, method);
@@ -60,6 +61,7 @@ Code *compile(Thread *thread, Method *method, int32_t entry_bci, const CompiledM
     vector_free(&c->sites);
     vector_free(&c->guards);
     free(c->state);
+    free(c->moves);
     buffer_free(&buffer);
     if (is_installed)
         return code;

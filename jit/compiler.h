@@ -112,6 +112,7 @@ typedef struct Compiler {
     uint32_t spill_count;
     uint16_t homes[MAX_SLOTS]; /* the spill slot that each slot prefers, plus one */
 
+    struct Move *moves; /* room for two a slot */
     VECTOR(PendingSite) sites;
     VECTOR(PendingGuard) guards;
     Site last_exit;
@@ -193,6 +194,7 @@ void translate_array_load(Compiler *c, BasicType type);
 /* The target of the current instruction's link, with the guard that this task's is the same. If it has never
  * been resolved, takes a side exit and returns NULL. */
 void *use_link(Compiler *c, LinkUse use);
+bool has_link(const Compiler *c, LinkUse use);
 
 /* What the current invokespecial of `resolved` runs, or NULL if that is not known. */
 Method *select_special(const Compiler *c, Method *resolved);

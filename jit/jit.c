@@ -53,12 +53,17 @@ static void compile_and_publish(Thread *thread, Method *method, int32_t entry_bc
     }
 }
 
+/* The compiler's time and memory grow with the product of a method's length and its slots. */
+static bool is_too_large(const Method *method) {
+    size_t slots = method_frame_slots(method);
+    return slots + SPARE_SLOTS > MAX_SLOTS || slots * method->code_length > 16 * MB;
+}
+
 /* Gives up rather than wait: the method will ask again. */
 static void compile_once(Thread *thread, Method *method, int32_t entry_bci) {
     Jit *jit = vm.jit;
     CompiledMethod *compiled = compiled_method(method);
-    bool can_compile = method_frame_slots(method) + SPARE_SLOTS <= MAX_SLOTS && !jit->is_full;
-    if (!can_compile || atomic_exchange(&compiled->is_being_compiled, true))
+    if (is_too_large(method) || jit->is_full || atomic_exchange(&compiled->is_being_compiled, true))
         return;
     bool is_wanted =
         entry_bci == METHOD_ENTRY ? method->entry == vm.interpreter_entry : !find_loop(compiled, entry_bci);

@@ -91,6 +91,10 @@ static void guard_member(Compiler *c, Class *referrer, unsigned index, LinkUse u
     guard_link(c, referrer, index, use, meta_ref(member), holder);
 }
 
+bool has_link(const Compiler *c, LinkUse use) {
+    return find_link(c, current_class(c), c->scope->instruction.index, use);
+}
+
 void *use_link(Compiler *c, LinkUse use) {
     Class *referrer = current_class(c);
     unsigned index = c->scope->instruction.index;

@@ -2,8 +2,6 @@
 #include "jit/state.h"
 #include "jit/templates.h"
 
-#include <alloca.h>
-
 /* Parallel moves */
 
 static bool move_reads(const Move *move, const Move *writer) {
@@ -76,11 +74,8 @@ static uint32_t find_moves(const State *from, const State *to, Move *moves) {
     return count;
 }
 
-#define MOVES_FOR(state) ((Move *)alloca((2 * (state)->top + 1) * sizeof(Move)))
-
 static void emit_transition(Compiler *c, const State *from, const State *to) {
-    Move *moves = MOVES_FOR(to);
-    emit_parallel_moves(c, moves, find_moves(from, to, moves));
+    emit_parallel_moves(c, c->moves, find_moves(from, to, c->moves));
 }
 
 /* Joins */
@@ -188,7 +183,7 @@ void join_jump(Compiler *c, Join *join, const Block *block) {
 }
 
 static bool needs_moves(const Compiler *c, const Join *join) {
-    return find_moves(c->state, join->state, MOVES_FOR(join->state)) > 0;
+    return find_moves(c->state, join->state, c->moves) > 0;
 }
 
 Label join_label(Compiler *c, Block *block) {

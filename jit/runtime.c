@@ -6,6 +6,7 @@
 #include "interp/interpreter.h"
 #include "interp/runtime.h"
 #include "vm/array.h"
+#include "vm/exception.h"
 #include "vm/monitor.h"
 #include "vm/safepoint.h"
 
@@ -55,8 +56,12 @@ Value slow_poll(Thread *thread, UNUSED Value *args) {
     return (Value){.i = safepoint_poll(thread)};
 }
 
+/* If this fails, so does the guard. The interpreter then throws, if the instruction needs the link at all. */
 Value slow_resolve(Thread *thread, Value *args) {
-    return (Value){.bits = meta_ref(resolve_link(thread, metadata(args[0]), args[1].i, args[2].i))};
+    if (!resolve_link(thread, metadata(args[0]), args[1].i, args[2].i) &&
+        exception_is(thread, KNOWN_LinkageError))
+        exception_catch(thread);
+    return (Value){0};
 }
 
 Value slow_initialize(Thread *thread, Value *args) {

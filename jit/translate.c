@@ -190,7 +190,20 @@ static void translate_instanceof(Compiler *c, Class *class) {
     }
 }
 
+/* A type check resolves its class only for an object, so one that has none may well have run. */
+static void translate_check_of_null(Compiler *c, Opcode opcode) {
+    ConditionCode is_object = emit_compare_with_zero(c, stack_slot(c, 1), NOT_EQUAL);
+    emit_jump_if(c, is_object, exit_label(c, EXIT_UNREACHED));
+    pop(c, 1);
+    push_constant(c, opcode == OP_checkcast ? KIND_REFERENCE : KIND_INT, (Value){0});
+}
+
 static void translate_class_use(Compiler *c, const Instruction *instruction) {
+    if ((instruction->opcode == OP_checkcast || instruction->opcode == OP_instanceof) &&
+        !has_link(c, USE_CLASS)) {
+        translate_check_of_null(c, instruction->opcode);
+        return;
+    }
     Class *class = use_link(c, instruction->opcode == OP_new ? USE_NEW : USE_CLASS);
     if (!class)
         return;

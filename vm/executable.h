@@ -18,8 +18,11 @@ enum {
     /* A conditional branch: how often it went each way. */
     PROFILE_NOT_TAKEN = 0,
     PROFILE_TAKEN = 1,
-    /* An array access: whether it has reached an arraylet. */
-    PROFILE_ARRAYLET = 0,
+    /* An array access: the sizes of array that it has seen, as these bits. */
+    PROFILE_SIZES = 0,
+    SEEN_CONTIGUOUS = 1,
+    SEEN_LARGE = 2,
+    SEEN_HUGE = 4, /* nearly all of it is in arraylets */
 };
 
 static inline uint32_t profile_read(const ProfileWord *word) {

@@ -1,6 +1,7 @@
 /* Templates for z-rays (see array.h).
  *
- * An access that has never left the spine is one compare, as for a contiguous array, and exits if that fails.
+ * An access that has seen only short arrays is one compare, as for a contiguous array, and exits if that
+ * fails.
  */
 #include "jit/x86_64/operands.h"
 #include "vm/array.h"
@@ -9,25 +10,29 @@ void emit_array_length(Compiler *c) {
     emit_get_field(c, TYPE_INT, offsetof(Array, length));
 }
 
-static bool may_reach_arraylet(const Compiler *c, const Slot *index, unsigned shift) {
-    if (vm.options.contiguous_arrays)
-        return false;
-    if (slot_is_constant(index) && index->value.bits < vm.options.first_n >> shift)
-        return false;
+static bool is_in_every_spine(const Slot *index, unsigned shift) {
+    return vm.options.contiguous_arrays ||
+           (slot_is_constant(index) && index->value.bits < vm.options.first_n >> shift);
+}
+
+static uint32_t expected_sizes(const Compiler *c, const Slot *index, unsigned shift) {
     const ProfileWord *profile = current_profile(c);
-    return !profile || profile_read(profile + PROFILE_ARRAYLET);
+    if (is_in_every_spine(index, shift))
+        return SEEN_CONTIGUOUS;
+    return profile ? profile_read(profile + PROFILE_SIZES) : SEEN_CONTIGUOUS | SEEN_LARGE;
 }
 
 /* An access, once its array and index are in registers. A small constant index needs none. */
 typedef struct Access {
     Slot *array, *index;
     unsigned shift;
-    bool has_arraylets;
+    bool has_arraylets, expects_arraylet;
 } Access;
 
 static Access prepare_access(Compiler *c, BasicType type, uint32_t slots) {
-    Access access = {stack_slot(c, slots), stack_slot(c, slots - 1), type_shift(type), false};
-    access.has_arraylets = may_reach_arraylet(c, access.index, access.shift);
+    uint32_t sizes = expected_sizes(c, stack_slot(c, slots - 1), type_shift(type));
+    Access access = {stack_slot(c, slots), stack_slot(c, slots - 1), type_shift(type),
+                     sizes > SEEN_CONTIGUOUS, sizes == SEEN_HUGE};
     use_register(c, access.array);
     if (access.has_arraylets || !slot_is_constant(access.index) || access.index->value.bits > UINT16_MAX ||
         access.index->reg != NO_REGISTER)
@@ -39,8 +44,7 @@ static Operand emit_spine_access(Compiler *c, Access access) {
     Buffer *b = c->buffer;
     Register array = access.array->reg, index = access.index->reg;
     Operand limit = MEMBER(array, Array, inline_count);
-    Label beyond =
-        exit_label(c, vm.options.contiguous_arrays || index == NO_REGISTER ? EXIT_RARE : EXIT_UNREACHED);
+    Label beyond = exit_label(c, is_in_every_spine(access.index, access.shift) ? EXIT_RARE : EXIT_UNREACHED);
     check_null_by_access(c, access.array, 0);
     if (index == NO_REGISTER) {
         asm_immediate(b, CMP, W32, limit, access.index->value.i);
@@ -52,23 +56,55 @@ static Operand emit_spine_access(Compiler *c, Access access) {
     return indexed(array, index, access.shift, offsetof(Array, data));
 }
 
+/* Leaves in SCRATCH the entry for an index beyond the spine. */
+static void emit_load_entry(Buffer *b, Access access) {
+    int32_t first_n = (int32_t)vm.options.first_n, table = (int32_t)offsetof(Array, data) + first_n;
+    if (first_n % vm.options.arraylet_size == 0) {
+        asm_op(b, LOAD, W32, SCRATCH, direct(access.index->reg));
+        table -= (first_n >> vm.arraylet_shift) * (int32_t)sizeof(uintptr_t);
+    } else {
+        asm_op(b, LEA, W32, SCRATCH, memory(access.index->reg, -(first_n >> access.shift)));
+    }
+    asm_immediate(b, SHR, W32, direct(SCRATCH), (int32_t)(vm.arraylet_shift - access.shift));
+    asm_move(b, SCRATCH, indexed(access.array->reg, SCRATCH, 3, table));
+}
+
+static void emit_spine_test(Compiler *c, Access access, Label found) {
+    asm_op(c->buffer, LEA, W64, SCRATCH, MEMBER(access.array->reg, Array, data));
+    check_null_by_access(c, access.array, 0);
+    asm_op(c->buffer, CMP, W32, access.index->reg, MEMBER(access.array->reg, Array, inline_count));
+    asm_jump_if(c->buffer, IF_BELOW, found);
+}
+
+/* No spine holds a high index, so for those the array need not be asked. The next instruction reads it. */
+static void emit_spine_test_out_of_line(Compiler *c, Access access, Label found) {
+    Buffer *b = c->buffer;
+    int32_t high = (int32_t)((vm.options.first_n + vm.options.arraylet_size) >> access.shift);
+    Label low = label_new(b);
+    asm_immediate(b, CMP, W32, direct(access.index->reg), high);
+    asm_jump_if(b, IF_BELOW, low);
+    Label beyond = label_here(b);
+    if (!(access.array->flags & IS_NOT_NULL))
+        record_site(c, SITE_NULL_CHECK, 1);
+    OUT_OF_LINE(b) {
+        label_bind(b, low);
+        emit_spine_test(c, access, found);
+        asm_jump(b, beyond);
+    }
+}
+
 /* Checks the access and returns the element's address. A store passes where to go if the arraylet is shared,
  * which it reaches with the tagged entry in SCRATCH. */
 static Operand emit_element_address(Compiler *c, Access access, Label shared) {
     if (!access.has_arraylets)
         return emit_spine_access(c, access);
     Buffer *b = c->buffer;
-    Register array = access.array->reg, index = access.index->reg;
+    Register index = access.index->reg;
     Label found = label_new(b), out_of_bounds = exit_label(c, EXIT_RARE);
-    asm_op(b, LEA, W64, SCRATCH, MEMBER(array, Array, data));
-    check_null_by_access(c, access.array, 0);
-    asm_op(b, CMP, W32, index, MEMBER(array, Array, inline_count));
-    asm_jump_if(b, IF_BELOW, found);
-    asm_op(b, CMP, W32, index, MEMBER(array, Array, length));
+    (access.expects_arraylet ? emit_spine_test_out_of_line : emit_spine_test)(c, access, found);
+    asm_op(b, CMP, W32, index, MEMBER(access.array->reg, Array, length));
     asm_jump_if(b, IF_NOT_BELOW, out_of_bounds);
-    asm_op(b, LEA, W32, SCRATCH2, memory(index, -(int64_t)(vm.options.first_n >> access.shift)));
-    asm_immediate(b, SHR, W32, direct(SCRATCH2), (int32_t)(vm.arraylet_shift - access.shift));
-    asm_move(b, SCRATCH, indexed(SCRATCH, SCRATCH2, 3, vm.options.first_n));
+    emit_load_entry(b, access);
     if (shared) {
         asm_immediate(b, TEST, W8, direct(SCRATCH), ARRAYLET_SHARED);
         asm_jump_if(b, IF_NOT_EQUAL, shared);
