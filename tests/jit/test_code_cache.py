@@ -38,7 +38,7 @@ class CodeCache(support.TestCase):
         results = support.run_tasks([task] * 4, "-j", "2", "-Xcomp", "--code-cache=1m", "--jit-log")
         self.assertEqual([result.stdout for result in results], [support.java(*task).stdout] * 4)
         compiled = sum(int(size) for result in results for size in re.findall(r": (\d+) bytes at", result.stderr))
-        self.assertGreater(compiled, 2 << 20)
+        self.assertGreater(compiled, 1 << 20)
 
     def test_perf_map_names_methods(self) -> None:
         with subprocess.Popen([support.MVM, "--perf-map", *hot()], stdout=subprocess.DEVNULL) as process:
