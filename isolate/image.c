@@ -7,6 +7,7 @@
 #include "isolate/surroundings.h"
 #include "lib/boot.h"
 #include "lib/lang/threads.h"
+#include "lib/warm_up.h"
 #include "vm/carrier.h"
 #include "vm/vm.h"
 
@@ -152,6 +153,9 @@ Task *image_obtain(Thread *thread) {
     pthread_mutex_lock(&images->lock);
     ImageSlot *slot = find_slot(images, key);
     Task *evicted = slot ? NULL : note_first_sight(images, key);
+    /* A program that is known to use the locale has run before, under the key of a colder image. */
+    if (!slot && warm_up_wants_locale(thread->task->spec))
+        slot = find_slot(images, key);
     Task *image = slot ? await_image(thread, images, slot, key) : NULL;
     pthread_mutex_unlock(&images->lock);
     free(key);
