@@ -24,3 +24,8 @@ class Manual(support.TestCase):
 
     def test_server(self) -> None:
         self.assertRegex(self.run_examples("server.md"), r"^javac 17.*\n +ID STATE")
+
+    def test_readme(self) -> None:
+        output = self.run_examples("../README.md")
+        self.assertEqual(len(re.findall(r"(?m)^(javac|jar) 17", output)), 3)
+        self.assertIn("public interface java.lang.Runnable", output)
