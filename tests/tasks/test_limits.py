@@ -57,7 +57,8 @@ class StuckTasks(support.TestCase):
         os.mkfifo(silent)
         os.mkfifo(unopened)
         self.addCleanup(os.close, os.open(silent, os.O_RDWR))
-        tasks = {way: ["--timeout", "3s", "--stdin", silent, *fixture("Stuck", way, unopened)] for way in BLOCKED}
+        limit: list[Word] = ["--timeout", "3s", "--stdin", silent]
+        tasks = {way: limit + fixture("Stuck", way, unopened) for way in BLOCKED}
         for way, result in self.check(tasks, "timeout").items():
             self.assertGreaterEqual(result.row["wall_ms"], 3000, way)
             if way.startswith("child"):
