@@ -227,7 +227,7 @@ static Method *find_only_target(const Slot *receiver, Method *resolved) {
 /* A target worth inlining, and how to recognise its receivers: by `class`, or else by their vtable. */
 typedef struct Guess {
     Class *class;
-    Method *target;
+    Method *resolved, *target;
 } Guess;
 
 typedef struct Guesses {
@@ -259,12 +259,12 @@ static Guesses guess_targets(const Compiler *c, const Slot *receiver, Method *re
         Method *target = classes[0] ? targets[0] : select_for(resolved->holder, resolved);
         guesses.are_complete |= target == resolved && !resolved->is_overridden;
         if (is_worth_a_guess(c, target))
-            guesses.items[guesses.count++] = (Guess){NULL, target};
+            guesses.items[guesses.count++] = (Guess){NULL, resolved, target};
         return guesses;
     }
     for (unsigned i = 0; i < COUNT_OF(classes) && classes[i] && !has_more; i++) {
         if (is_worth_a_guess(c, targets[i]))
-            guesses.items[guesses.count++] = (Guess){classes[i], targets[i]};
+            guesses.items[guesses.count++] = (Guess){classes[i], resolved, targets[i]};
         else
             guesses.are_complete = false;
     }
@@ -285,8 +285,8 @@ static void finish_alternative(Compiler *c, Join *done) {
 /* Checks a guess and compiles its call. Unless a miss exits, returns with the state as it is after a miss. */
 static void try_guess(Compiler *c, Guess guess, Join *done, bool exits, bool may_exit, bool miss_is_rare) {
     Slot *receiver = stack_slot(c, guess.target->argument_slots);
-    ConditionCode matches =
-        guess.class ? emit_class_test(c, receiver, guess.class) : emit_method_test(c, receiver, guess.target);
+    ConditionCode matches = guess.class ? emit_class_test(c, receiver, guess.class)
+                                        : emit_method_test(c, receiver, guess.resolved, guess.target);
     Label miss = exits ? exit_label(c, EXIT_RECEIVER) : label_new(c->buffer);
     emit_jump_if(c, condition_negate(matches), miss);
     const State *missed = exits ? NULL : state_save(c, c->state);

@@ -80,10 +80,10 @@ void emit_cast_check(Compiler *c, Slot *object, Class *class);
 ConditionCode emit_instance_test(Compiler *c, Slot *object, Class *class);
 void emit_store_check(Compiler *c, Register array, Slot *value, Register temporary);
 
-/* Whether the object, which is in a register, is of this very class or selects this method. Exits if it is
- * null. */
+/* Whether the object, which is in a register, is of this very class or selects this method for `resolved`.
+ * Exits if it is null. */
 ConditionCode emit_class_test(Compiler *c, Slot *object, const Class *class);
-ConditionCode emit_method_test(Compiler *c, Slot *object, const Method *method);
+ConditionCode emit_method_test(Compiler *c, Slot *object, const Method *resolved, const Method *method);
 
 /* Replaces the top `popped` slots with 1 if the flags meet the condition, else 0. */
 void emit_condition_value(Compiler *c, ConditionCode condition, uint32_t popped);

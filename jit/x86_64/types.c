@@ -110,12 +110,12 @@ ConditionCode emit_class_test(Compiler *c, Slot *object, const Class *class) {
     return IF_EQUAL;
 }
 
-ConditionCode emit_method_test(Compiler *c, Slot *object, const Method *method) {
+ConditionCode emit_method_test(Compiler *c, Slot *object, const Method *resolved, const Method *method) {
     Register reg = use_register(c, object);
     check_null_by_access(c, object, 0);
     asm_op(c->buffer, LOAD, W32, SCRATCH, MEMBER(reg, Object, class));
     asm_immediate(c->buffer, CMP, W32,
-                  memory(SCRATCH, offsetof(Class, vtable) + method->vtable_index * sizeof(MetaRef)),
+                  memory(SCRATCH, offsetof(Class, vtable) + resolved->vtable_index * sizeof(MetaRef)),
                   (int32_t)meta_ref(method));
     record_guard(c, method->holder);
     return IF_EQUAL;
