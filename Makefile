@@ -23,7 +23,7 @@ CLI_SOURCES := $(call sources,isolate/cli)
 VM_SOURCES := $(filter-out $(CLI_SOURCES) gc/gas/python/%,$(call sources,$(LAYERS)))
 VM_OBJECTS := $(call objects,$(VM_SOURCES))
 CLI_OBJECTS := $(call objects,$(CLI_SOURCES))
-VM_LIBRARIES := -lffi -lz -lxxhash -ldl -lm
+VM_LIBRARIES := -lffi -lisal -lz -lxxhash -ldl -lm
 
 LIBJVM := $(BUILD)/lib/libjvm.so
 MVM := $(BUILD)/bin/mvm
@@ -31,11 +31,17 @@ MVM := $(BUILD)/bin/mvm
 .PHONY: all clean
 all: $(LIBJVM) $(MVM)
 
-$(BUILD)/obj/%.o: %.c
+# Installs the Debian packages that the build needs, if any is missing.
+PACKAGES := $(BUILD)/packages-installed
+$(PACKAGES): scripts/packages/build
+	@scripts/install-packages $<
+	@mkdir -p $(@D) && touch $@
+
+$(BUILD)/obj/%.o: %.c | $(PACKAGES)
 	@mkdir -p $(@D)
 	$(COMPILE) -c $< -o $@
 
-$(BUILD)/obj/%.o: %.S
+$(BUILD)/obj/%.o: %.S | $(PACKAGES)
 	@mkdir -p $(@D)
 	$(COMPILE) -c $< -o $@
 

@@ -71,7 +71,6 @@ static bool give_constant(Compiler *c, Method *method, const Intrinsic *intrinsi
 #define FILL(T) ROUTINE("java/util/Arrays", "fill", "([" T T ")", routine_fill), \
                 ROUTINE("java/util/Arrays", "fill", "([" T "II" T ")", routine_fill_range)
 #define EQUALS(T) ROUTINE("java/util/Arrays", "equals", "([" T "[" T ")", routine_arrays_equal)
-#define MISMATCH(T) ROUTINE("jdk/internal/util/ArraysSupport", "mismatch", "([" T "I[" T "II)", routine_mismatch)
 #define COPIES(T) ROUTINE("java/util/Arrays", "copyOf", "([" T "I)", routine_copy_of), \
                   ROUTINE("java/util/Arrays", "copyOfRange", "([" T "II)", routine_copy_of_range)
 
@@ -116,7 +115,9 @@ static const Intrinsic intrinsics[] = {
     {"java/lang/invoke/MethodHandleImpl", "isCompileConstant", "", give_constant, .variant = true},
 
     ROUTINE("java/lang/System", "arraycopy", "", routine_array_copy),
-    FOR_INTEGRAL(FILL), FILL("Z"), FOR_INTEGRAL(EQUALS), FOR_INTEGRAL(MISMATCH), COPIES("Ljava/lang/Object;"),
+    FOR_INTEGRAL(FILL), FILL("Z"), FOR_INTEGRAL(EQUALS), COPIES("Ljava/lang/Object;"),
+    {"jdk/internal/util/ArraysSupport", "vectorizedMismatch", "", call_function, .function = function_mismatch},
+    {"java/util/zip/CRC32", "update", "(II)I", call_function, .function = function_crc32_of_byte},
 
     ROUTINE("java/lang/StringLatin1", "equals", "", routine_arrays_equal),
     ROUTINE("java/lang/StringLatin1", "hashCode", "", routine_latin1_hash),

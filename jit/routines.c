@@ -1,64 +1,27 @@
 #include "jit/routines.h"
 
 #include "vm/allocation.h"
-#include "vm/array.h"
+#include "vm/array_memory.h"
 
 #include <string.h>
-
-/* Loops that the C compiler should vectorise, for whatever processor runs them. */
-#define VECTORIZED __attribute__((optimize("O3"), target_clones("avx2", "default")))
+#include <zlib.h>
 
 /* The elements' address, if they lie together in the spine or in one arraylet. */
-static inline uint8_t *span(Array *array, int32_t from, int32_t count, unsigned shift) {
-    if (!array || (from | count) < 0)
-        return NULL;
-    uint32_t end = (uint32_t)from + (uint32_t)count;
-    if (LIKELY(end <= array->inline_count))
-        return array->data + ((size_t)from << shift);
-    if (end > (uint32_t)array->length || (uint32_t)from < array->inline_count || count == 0 ||
-        array_entry(array, (size_t)from << shift) != array_entry(array, (size_t)(end - 1) << shift))
-        return NULL;
-    return (uint8_t *)array_element(array, from, shift);
+static inline uint8_t *span(const Array *array, int32_t from, int32_t count, unsigned shift) {
+    return array ? array_single_run(array, from, count, shift, 0) : NULL;
 }
 
-static inline uint8_t *writable_span(Array *array, int32_t from, int32_t count, unsigned shift) {
-    uint8_t *start = span(array, from, count, shift);
-    return start && (count == 0 || array_element_if_writable(array, from, shift)) ? start : NULL;
+static inline uint8_t *writable_span(const Array *array, int32_t from, int32_t count, unsigned shift) {
+    return array ? array_single_run(array, from, count, shift, ARRAYLET_SHARED) : NULL;
 }
 
 static inline uint8_t *whole(Array *array) {
     return array && array_is_contiguous(array) ? array->data : NULL;
 }
 
-/* A racing reader must never see half a reference. */
-static void move_references(Object *volatile *to, Object *volatile *from, size_t count) {
-    if ((uintptr_t)to - (uintptr_t)from >= count * sizeof(Object *))
-        for (size_t i = 0; i < count; i++)
-            to[i] = from[i];
-    else
-        while (count--)
-            to[count] = from[count];
-}
-
 int64_t routine_array_copy(Thread *thread, Array *from, int32_t from_index, Array *to, int32_t to_index,
                            int32_t count) {
-    if (!from || !to || array_class(to)->kind != CLASS_ARRAY)
-        return DECLINED;
-    const Class *class = array_class(to);
-    if (array_class(from) != class && !class_is_subtype(array_class(from), class))
-        return DECLINED;
-    unsigned shift = class->element_shift;
-    uint8_t *source = span(from, from_index, count, shift),
-            *target = writable_span(to, to_index, count, shift);
-    if (!source || !target)
-        return DECLINED;
-    if (class->element_type == TYPE_REFERENCE) {
-        move_references((Object **)target, (Object **)source, count);
-        heap_note_stores(thread, (Object **)target, count);
-    } else {
-        memmove(target, source, (size_t)count << shift);
-    }
-    return 0;
+    return array_copy_single_run(thread, from, from_index, to, to_index, count) ? 0 : DECLINED;
 }
 
 static void *allocate_if_room(Thread *thread, MetaRef class, size_t bytes) {
@@ -83,12 +46,8 @@ int64_t routine_copy_of_range(Thread *thread, Array *array, int32_t from, int32_
         return DECLINED;
     copy->length = length;
     copy->inline_count = length;
-    if (array_class(array)->element_type == TYPE_REFERENCE) {
-        move_references((Object **)copy->data, (Object **)source, count);
-        heap_note_stores(thread, (Object **)copy->data, count);
-    } else {
-        memcpy(copy->data, source, (size_t)count << shift);
-    }
+    if (count)
+        move_elements(thread, copy->data, source, (size_t)count << shift, array_class(array)->element_type);
     return (intptr_t)copy;
 }
 
@@ -104,8 +63,7 @@ int64_t routine_clone(Thread *thread, Object *object) {
     Object *copy = is_plain ? allocate_if_room(thread, object->class, class->instance_size) : NULL;
     if (!copy)
         return DECLINED;
-    move_references((Object **)(copy + 1), (Object **)(object + 1),
-                    (class->instance_size - sizeof(Object)) / sizeof(Value));
+    move_references((uint8_t *)(copy + 1), (uint8_t *)(object + 1), class->instance_size - sizeof(Object));
     heap_note_new_copy(thread, copy);
     return (intptr_t)copy;
 }
@@ -158,31 +116,40 @@ static inline size_t first_difference(const uint8_t *a, const uint8_t *b, size_t
     return offset;
 }
 
-int64_t routine_mismatch(UNUSED Thread *thread, Array *a, int32_t a_from, Array *b, int32_t b_from,
-                         int32_t count) {
-    if (!a || !b || (a_from | b_from | count) < 0 || count > a->length - a_from || count > b->length - b_from)
-        return DECLINED;
-    unsigned shift = array_class(a)->element_shift;
-    size_t bytes = (size_t)count << shift;
-    const uint8_t *left = span(a, a_from, count, shift), *right = span(b, b_from, count, shift);
-    size_t same = left && right ? first_difference(left, right, bytes) : 0;
-    while (!(left && right) && same < bytes) {
-        ArrayRun first = array_run(a, ((size_t)a_from << shift) + same, bytes - same);
-        ArrayRun second = array_run(b, ((size_t)b_from << shift) + same, first.size);
-        if (memcmp(first.data, second.data, second.size) != 0)
-            return (int64_t)((same + first_difference(first.data, second.data, second.size)) >> shift);
-        same += second.size;
-    }
-    return same == bytes ? -1 : (int64_t)(same >> shift);
+/* The bytes at an offset of Unsafe's, as far as they are contiguous. */
+static inline ArrayRun run_at(const Array *array, size_t offset, size_t limit) {
+    if (!array || array_is_contiguous(array))
+        return (ArrayRun){(uint8_t *)((uintptr_t)array + offset), limit};
+    return array_run(array, offset - ARRAY_BASE_OFFSET, limit);
 }
 
-int64_t routine_arrays_equal(Thread *thread, Array *a, Array *b) {
+int32_t function_mismatch(const Array *a, size_t a_offset, const Array *b, size_t b_offset, int32_t count,
+                          int32_t shift) {
+    enum { WORTH_A_CALL = 64 };
+    for (size_t same = 0, bytes = (size_t)count << shift; same < bytes;) {
+        ArrayRun first = run_at(a, a_offset + same, bytes - same),
+                 second = run_at(b, b_offset + same, first.size);
+        bool is_equal = second.size >= WORTH_A_CALL && memcmp(first.data, second.data, second.size) == 0;
+        size_t equal = is_equal ? second.size : first_difference(first.data, second.data, second.size);
+        same += equal;
+        if (equal < second.size)
+            return (int32_t)(same >> shift);
+    }
+    return -1;
+}
+
+uint32_t function_crc32_of_byte(uint32_t sum, uint32_t byte) {
+    return ~(get_crc_table()[(uint8_t)(~sum ^ byte)] ^ ~sum >> 8);
+}
+
+int64_t routine_arrays_equal(UNUSED Thread *thread, Array *a, Array *b) {
     if (!a || !b)
         return DECLINED;
     if (a->length != b->length)
         return false;
     if (!array_is_contiguous(a))
-        return routine_mismatch(thread, a, 0, b, 0, a->length) < 0;
+        return function_mismatch(a, ARRAY_BASE_OFFSET, b, ARRAY_BASE_OFFSET, a->length,
+                                 array_class(a)->element_shift) < 0;
     return memcmp(a->data, b->data, (size_t)a->length << array_class(a)->element_shift) == 0;
 }
 

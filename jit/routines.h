@@ -16,7 +16,6 @@ int64_t routine_clone(Thread *thread, Object *object);
 int64_t routine_fill(Thread *thread, Array *array, int64_t value);
 int64_t routine_fill_range(Thread *thread, Array *array, int32_t from, int32_t to, int64_t value);
 int64_t routine_arrays_equal(Thread *thread, Array *a, Array *b);
-int64_t routine_mismatch(Thread *thread, Array *a, int32_t a_from, Array *b, int32_t b_from, int32_t count);
 
 /* On the bytes of strings. */
 int64_t routine_latin1_hash(Thread *thread, Array *bytes);
@@ -33,3 +32,8 @@ int64_t routine_is_array(Thread *thread, Object *mirror);
 int64_t routine_is_primitive(Thread *thread, Object *mirror);
 int64_t routine_is_interface(Thread *thread, Object *mirror);
 int64_t routine_refers_to(Thread *thread, Object *reference, Object *object);
+
+/* These cover every case, and take no thread. */
+int32_t function_mismatch(const Array *a, size_t a_offset, const Array *b, size_t b_offset, int32_t count,
+                          int32_t shift);
+uint32_t function_crc32_of_byte(uint32_t sum, uint32_t byte);

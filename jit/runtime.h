@@ -12,6 +12,7 @@ typedef struct Stubs {
     const uint8_t *interpret, *select_interface;
     /* Keep all allocatable registers. They call the Builtin in SCRATCH with `thread->arguments`. */
     const uint8_t *slow_path, *leaf_path;
+    const uint8_t *integer_slow_path, *integer_leaf_path; /* the same, where no float is in a register */
     /* Takes a side exit at its return address, or passes a pending exception on from there. */
     const uint8_t *exit;
     const uint8_t *plain_return;

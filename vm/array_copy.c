@@ -14,6 +14,23 @@ typedef struct Copy {
     size_t from_offset, to_offset, bytes;
 } Copy;
 
+VECTORIZED void move_references(uint8_t *to, const uint8_t *from, size_t bytes) {
+    typedef uint64_t __attribute__((vector_size(32), aligned(1))) Block;
+    size_t whole = bytes & ~(2 * sizeof(Block) - 1);
+    bool goes_forward = (uintptr_t)to - (uintptr_t)from >= bytes;
+    if (!goes_forward)
+        move_short(to + whole, from + whole, bytes - whole);
+    ptrdiff_t step = goes_forward ? 2 * sizeof(Block) : -2 * sizeof(Block);
+    for (size_t at = goes_forward ? 0 : whole + step; at < whole; at += step) {
+        Block first = ((const Block *)(from + at))[0], second = ((const Block *)(from + at))[1];
+        __asm__ volatile("" ::: "memory"); /* or the C compiler might make this loop a memmove */
+        ((Block *)(to + at))[0] = first;
+        ((Block *)(to + at))[1] = second;
+    }
+    if (goes_forward)
+        move_short(to + whole, from + whole, bytes - whole);
+}
+
 static const char *element_name(const Class *class) {
 #define X(name, letter, java_name, shift) java_name,
     static const char *const names[] = {BASIC_TYPES(X)};
@@ -225,35 +242,8 @@ static __attribute__((noinline)) bool check_and_copy(Thread *thread, Object *fro
     return copy_or_share(thread, &copy);
 }
 
-/* Where `count` elements from `index` lie, if they are in bounds and all in the spine or one arraylet. */
-static inline uint8_t *single_run(const Array *array, uint32_t index, uint32_t count, unsigned shift,
-                                  uintptr_t forbidden_tag) {
-    size_t offset = (size_t)index << shift;
-    if (LIKELY((uint64_t)index + count <= array->inline_count))
-        return (uint8_t *)array->data + offset;
-    if (index < array->inline_count || (uint64_t)index + count > (uint32_t)array->length || !count)
-        return NULL;
-    _Atomic uintptr_t *first = array_entry(array, offset);
-    uintptr_t entry = atomic_load_explicit(first, memory_order_acquire);
-    if (first != array_entry(array, offset + ((size_t)count << shift) - 1) || (entry & forbidden_tag))
-        return NULL;
-    return (uint8_t *)((entry & ~(uintptr_t)ARRAYLET_SHARED) + offset);
-}
-
 bool array_copy(Thread *thread, Object *from, int32_t from_index, Object *to, int32_t to_index,
                 int32_t count) {
-    if (LIKELY(from && to && object_class(to)->kind == CLASS_ARRAY && vm.options.fast_array_copy &&
-               (LIKELY(from->class == to->class) || object_is_instance(from, object_class(to))))) {
-        const Class *class = object_class(from);
-        unsigned shift = class->element_shift;
-        const uint8_t *source = single_run((Array *)from, (uint32_t)from_index, (uint32_t)count, shift, 0);
-        uint8_t *target =
-            single_run((Array *)to, (uint32_t)to_index, (uint32_t)count, shift, ARRAYLET_SHARED);
-        if (LIKELY(source && target)) {
-            if (count)
-                move_elements(thread, target, source, (size_t)count << shift, class->element_type);
-            return true;
-        }
-    }
-    return check_and_copy(thread, from, from_index, to, to_index, count);
+    return array_copy_single_run(thread, (Array *)from, from_index, (Array *)to, to_index, count) ||
+           check_and_copy(thread, from, from_index, to, to_index, count);
 }

@@ -1,4 +1,4 @@
-/* Moving the bytes of arrays, within vm/ and gc/. */
+/* Moving the bytes of arrays, for the VM's own bulk operations. */
 #pragma once
 
 #include "vm/array.h"
@@ -6,6 +6,9 @@
 #include <string.h>
 
 #define ALWAYS_INLINE inline __attribute__((always_inline))
+
+/* For loops that the C compiler should vectorise, for whatever processor runs them. */
+#define VECTORIZED __attribute__((optimize("O3"), target_clones("avx2", "default")))
 
 typedef uint64_t __attribute__((vector_size(16), aligned(1))) WordPair;
 
@@ -41,21 +44,7 @@ static inline void move_short(uint8_t *to, const uint8_t *from, size_t bytes) {
 enum { SHORT_MOVE_LIMIT = 64 };
 
 /* As memmove, but that may go byte by byte, and another thread must never see half of a reference. */
-static inline void move_references(uint8_t *to, const uint8_t *from, size_t bytes) {
-    size_t paired = bytes & ~(2 * sizeof(WordPair) - 1);
-    bool goes_forward = (uintptr_t)to - (uintptr_t)from >= bytes;
-    if (!goes_forward)
-        move_short(to + paired, from + paired, bytes - paired);
-    for (size_t done = 0; done < paired; done += 2 * sizeof(WordPair)) {
-        size_t at = goes_forward ? done : paired - done - 2 * sizeof(WordPair);
-        WordPair first = ((const volatile WordPair *)(from + at))[0];
-        WordPair second = ((const volatile WordPair *)(from + at))[1];
-        ((volatile WordPair *)(to + at))[0] = first;
-        ((volatile WordPair *)(to + at))[1] = second;
-    }
-    if (goes_forward)
-        move_short(to + paired, from + paired, bytes - paired);
-}
+void move_references(uint8_t *to, const uint8_t *from, size_t bytes);
 
 /* Moves elements within or between runs, with the barrier. `bytes` is not 0. */
 static inline void move_elements(Thread *thread, uint8_t *to, const uint8_t *from, size_t bytes,
@@ -68,4 +57,36 @@ static inline void move_elements(Thread *thread, uint8_t *to, const uint8_t *fro
         memmove(to, from, bytes);
     if (type == TYPE_REFERENCE)
         heap_note_stores(thread, (Object **)to, bytes / sizeof(Object *));
+}
+
+/* Where `count` elements from `index` lie, if they are in bounds and all in the spine or one arraylet whose
+ * entry has no `forbidden_tag`. Otherwise NULL. */
+static inline uint8_t *array_single_run(const Array *array, uint32_t index, uint32_t count, unsigned shift,
+                                        uintptr_t forbidden_tag) {
+    size_t offset = (size_t)index << shift;
+    if (LIKELY((uint64_t)index + count <= array->inline_count))
+        return (uint8_t *)array->data + offset;
+    if (index < array->inline_count || (uint64_t)index + count > (uint32_t)array->length || !count)
+        return NULL;
+    _Atomic uintptr_t *first = array_entry(array, offset);
+    uintptr_t entry = atomic_load_explicit(first, memory_order_acquire);
+    if (first != array_entry(array, offset + ((size_t)count << shift) - 1) || (entry & forbidden_tag))
+        return NULL;
+    return (uint8_t *)((entry & ~(uintptr_t)ARRAYLET_SHARED) + offset);
+}
+
+/* The common case of System.arraycopy. False, with nothing done, for any other. Leaf. */
+static inline bool array_copy_single_run(Thread *thread, Array *from, int32_t from_index, Array *to,
+                                         int32_t to_index, int32_t count) {
+    if (!from || !to || array_class(to)->kind != CLASS_ARRAY || !vm.options.fast_array_copy)
+        return false;
+    const Class *class = array_class(to);
+    if (UNLIKELY(array_class(from) != class) && !class_is_subtype(array_class(from), class))
+        return false;
+    unsigned shift = class->element_shift;
+    const uint8_t *source = array_single_run(from, from_index, count, shift, 0);
+    uint8_t *target = array_single_run(to, to_index, count, shift, ARRAYLET_SHARED);
+    if (source && target && count)
+        move_elements(thread, target, source, (size_t)count << shift, class->element_type);
+    return source && target;
 }

@@ -7,7 +7,9 @@
 /* X(name) for those of one argument. */
 #define MATH_FUNCTIONS(X) X(sin) X(cos) X(tan) X(exp) X(log) X(log10)
 
-/* C gives 1 for these. */
+/* C gives 1 where Java wants NaN. Squares are common enough to be worth a test. */
 static inline double java_pow(double base, double exponent) {
+    if (exponent == 2)
+        return base * base;
     return fabs(base) == 1 && !isfinite(exponent) ? NAN : pow(base, exponent);
 }

@@ -104,13 +104,20 @@ void emit_pass_slot(Compiler *c, unsigned index, const Slot *slot) {
     emit_store_slot(c, argument_operand(index), slot);
 }
 
+static bool has_floats_in_registers(const Compiler *c) {
+    return (state_registers(c->state, c->state->top) | memos_registers(c->state) | c->pinned) &
+           FLOAT_REGISTERS;
+}
+
 void emit_slow_path(Compiler *c, Builtin function) {
     asm_move_immediate(c->buffer, SCRATCH, (uintptr_t)function);
-    asm_call_stub(c->buffer, vm.jit->stubs.slow_path);
+    asm_call_stub(c->buffer,
+                  has_floats_in_registers(c) ? vm.jit->stubs.slow_path : vm.jit->stubs.integer_slow_path);
     record_site(c, SITE_CALL, 0);
 }
 
 void emit_leaf_path(Compiler *c, Builtin function) {
     asm_move_immediate(c->buffer, SCRATCH, (uintptr_t)function);
-    asm_call_stub(c->buffer, vm.jit->stubs.leaf_path);
+    asm_call_stub(c->buffer,
+                  has_floats_in_registers(c) ? vm.jit->stubs.leaf_path : vm.jit->stubs.integer_leaf_path);
 }

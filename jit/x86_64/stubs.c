@@ -10,6 +10,8 @@
 /* With the return address, this keeps the stack aligned. */
 enum { SAVE_AREA = (REGISTER_COUNT + 1) * sizeof(Value) };
 
+#define ALL_REGISTERS (INTEGER_REGISTERS | FLOAT_REGISTERS)
+
 static Operand argument_slot(unsigned index) {
     return memory(THREAD, offsetof(Thread, arguments) + index * sizeof(Value));
 }
@@ -24,16 +26,16 @@ static void store_arguments(Buffer *b) {
         asm_store(b, argument_slot(i), ARGUMENT_REGISTERS[i]);
 }
 
-static void save_registers(Buffer *b) {
+static void save_registers(Buffer *b, RegisterSet kept) {
     asm_immediate(b, SUB, W64, direct(RSP), SAVE_AREA);
     for (Register reg = 0; reg < REGISTER_COUNT; reg++)
-        if ((INTEGER_REGISTERS | FLOAT_REGISTERS) & REGISTER_BIT(reg))
+        if (kept & REGISTER_BIT(reg))
             asm_store(b, memory(RSP, reg * sizeof(Value)), reg);
 }
 
-static void restore_registers(Buffer *b) {
+static void restore_registers(Buffer *b, RegisterSet kept) {
     for (Register reg = 0; reg < REGISTER_COUNT; reg++)
-        if ((INTEGER_REGISTERS | FLOAT_REGISTERS) & REGISTER_BIT(reg))
+        if (kept & REGISTER_BIT(reg))
             asm_move(b, reg, memory(RSP, reg * sizeof(Value)));
     asm_immediate(b, ADD, W64, direct(RSP), SAVE_AREA);
 }
@@ -90,28 +92,28 @@ static void emit_select_interface(Buffer *b, Label exit) {
     emit_method_bridge(b, jit_fail_interface_call, exit);
 }
 
-static void emit_slow_path(Buffer *b, Label exit) {
-    save_registers(b);
+static void emit_slow_path(Buffer *b, RegisterSet kept, Label exit) {
+    save_registers(b, kept);
     asm_move(b, RDI, direct(THREAD));
     asm_move(b, RSI, direct(SCRATCH));
     asm_op(b, LEA, W64, RDX, memory(RSP, SAVE_AREA));
     asm_move(b, RCX, direct(RSP));
     asm_call_function(b, jit_slow_path);
-    restore_registers(b);
+    restore_registers(b, kept);
     return_or_throw(b, exit);
 }
 
-static void emit_leaf_path(Buffer *b) {
-    save_registers(b);
+static void emit_leaf_path(Buffer *b, RegisterSet kept) {
+    save_registers(b, kept);
     asm_move(b, RDI, direct(THREAD));
     asm_op(b, LEA, W64, RSI, argument_slot(0));
     asm_unary(b, CALL, W32, direct(SCRATCH));
-    restore_registers(b);
+    restore_registers(b, kept);
     asm_return(b);
 }
 
 static void emit_exit(Buffer *b) {
-    save_registers(b);
+    save_registers(b, ALL_REGISTERS);
     asm_move(b, RDI, direct(THREAD));
     asm_op(b, LEA, W64, RSI, memory(RSP, SAVE_AREA));
     asm_move(b, RDX, direct(RSP));
@@ -141,15 +143,27 @@ bool stubs_generate(Jit *jit) {
     Label select_interface = begin_stub(b);
     emit_select_interface(b, exit);
     Label slow_path = begin_stub(b);
-    emit_slow_path(b, exit);
+    emit_slow_path(b, ALL_REGISTERS, exit);
+    Label integer_slow_path = begin_stub(b);
+    emit_slow_path(b, INTEGER_REGISTERS, exit);
     Label leaf_path = begin_stub(b);
-    emit_leaf_path(b);
+    emit_leaf_path(b, ALL_REGISTERS);
+    Label integer_leaf_path = begin_stub(b);
+    emit_leaf_path(b, INTEGER_REGISTERS);
 
     Code code = {0};
     bool has_room = code_cache_install(&jit->cache, &code, b);
 #define STUB(name) .name = (const void *)(code.start + buffer_offset(b, b->labels.items[name]))
-    jit->stubs = (Stubs){STUB(enter),     STUB(enter_return), STUB(interpret), STUB(select_interface),
-                         STUB(slow_path), STUB(leaf_path),    STUB(exit),      STUB(plain_return)};
+    jit->stubs = (Stubs){STUB(enter),
+                         STUB(enter_return),
+                         STUB(interpret),
+                         STUB(select_interface),
+                         STUB(slow_path),
+                         STUB(leaf_path),
+                         STUB(exit),
+                         STUB(plain_return),
+                         STUB(integer_slow_path),
+                         STUB(integer_leaf_path)};
     buffer_free(b);
     return has_room;
 }
