@@ -132,30 +132,30 @@ static bool copy_elements(Thread *thread, const Copy *copy, bool checks_types) {
     return true;
 }
 
-/* The size of the longest run that ends at `end`, at most `limit`. */
-static size_t run_size_before(const Array *array, size_t end, size_t limit) {
-    if (array_is_contiguous(array) || end <= vm.options.first_n)
+/* How far a run reaches from `offset`, or back from it, at most `limit`. */
+static ALWAYS_INLINE size_t run_size(const Array *array, size_t offset, size_t limit, bool is_backward) {
+    size_t first_n = vm.options.first_n, size = vm.options.arraylet_size;
+    if (array_is_contiguous(array))
         return limit;
-    return MIN_OF(limit, ((end - vm.options.first_n - 1) & (vm.options.arraylet_size - 1)) + 1);
+    if (is_backward)
+        return offset <= first_n ? limit : MIN_OF(limit, ((offset - first_n - 1) & (size - 1)) + 1);
+    return MIN_OF(limit, offset < first_n ? first_n - offset : size - ((offset - first_n) & (size - 1)));
 }
 
 /* Takes off the part that is to be copied next: as much as lies within one run of each array. */
-static Copy take_piece(Copy *rest, bool is_backward) {
-    const Array *from = handle_array(rest->from);
-    const Array *to = handle_array(rest->to);
+static ALWAYS_INLINE Copy take_piece(Copy *rest, bool is_backward) {
+    size_t start = is_backward ? rest->bytes : 0;
     Copy piece = *rest;
+    piece.bytes = run_size(handle_array(rest->from), rest->from_offset + start, rest->bytes, is_backward);
+    piece.bytes = run_size(handle_array(rest->to), rest->to_offset + start, piece.bytes, is_backward);
+    rest->bytes -= piece.bytes;
     if (is_backward) {
-        piece.bytes = run_size_before(from, rest->from_offset + rest->bytes, rest->bytes);
-        piece.bytes = run_size_before(to, rest->to_offset + rest->bytes, piece.bytes);
-        piece.from_offset += rest->bytes - piece.bytes;
-        piece.to_offset += rest->bytes - piece.bytes;
+        piece.from_offset += rest->bytes;
+        piece.to_offset += rest->bytes;
     } else {
-        piece.bytes = array_run(from, rest->from_offset, rest->bytes).size;
-        piece.bytes = array_run(to, rest->to_offset, piece.bytes).size;
         rest->from_offset += piece.bytes;
         rest->to_offset += piece.bytes;
     }
-    rest->bytes -= piece.bytes;
     return piece;
 }
 
@@ -164,14 +164,32 @@ static const uint8_t *locate_source(const void *context) {
     return array_run(handle_array(piece->from), piece->from_offset, piece->bytes).data;
 }
 
-static bool copy_runs(Thread *thread, Copy rest) {
-    for (bool is_backward = goes_backward(&rest); rest.bytes;) {
+static __attribute__((noinline)) bool copy_into_shared(Thread *thread, Copy piece) {
+    return array_store_run(thread, piece.to, piece.to_offset, piece.bytes, locate_source, &piece);
+}
+
+static ALWAYS_INLINE bool copy_runs_in_order(Thread *thread, Copy rest, bool is_backward) {
+    const Class *class = array_class(handle_array(rest.to));
+    BasicType type = class->element_type;
+    unsigned shift = class->element_shift;
+    while (rest.bytes) {
         Copy piece = take_piece(&rest, is_backward);
-        if (!array_store_run(thread, piece.to, piece.to_offset, piece.bytes, locate_source, &piece) ||
-            !safepoint_poll(thread))
+        uint8_t *to = array_element_if_writable(handle_array(piece.to), piece.to_offset >> shift, shift);
+        if (LIKELY(to))
+            move_elements(thread, to,
+                          array_element(handle_array(piece.from), piece.from_offset >> shift, shift),
+                          piece.bytes, type);
+        else if (!copy_into_shared(thread, piece))
+            return false;
+        if (!safepoint_poll(thread))
             return false;
     }
     return true;
+}
+
+static bool copy_runs(Thread *thread, Copy copy) {
+    return goes_backward(&copy) ? copy_runs_in_order(thread, copy, true)
+                                : copy_runs_in_order(thread, copy, false);
 }
 
 static Copy part_of(const Copy *copy, size_t start, size_t bytes) {

@@ -13,7 +13,7 @@
 typedef uint64_t __attribute__((vector_size(16), aligned(1))) WordPair;
 
 /* As memmove for a few bytes, without a call. No element is torn, since no access is narrower than one. */
-static inline void move_short(uint8_t *to, const uint8_t *from, size_t bytes) {
+static ALWAYS_INLINE void move_short(uint8_t *to, const uint8_t *from, size_t bytes) {
 #define MOVE_BOTH_ENDS(Type)                                    \
     do {                                                        \
         Type head, tail;                                        \
@@ -47,8 +47,8 @@ enum { SHORT_MOVE_LIMIT = 64 };
 void move_references(uint8_t *to, const uint8_t *from, size_t bytes);
 
 /* Moves elements within or between runs, with the barrier. `bytes` is not 0. */
-static inline void move_elements(Thread *thread, uint8_t *to, const uint8_t *from, size_t bytes,
-                                 BasicType type) {
+static ALWAYS_INLINE void move_elements(Thread *thread, uint8_t *to, const uint8_t *from, size_t bytes,
+                                        BasicType type) {
     if (bytes <= SHORT_MOVE_LIMIT)
         move_short(to, from, bytes);
     else if (type == TYPE_REFERENCE)

@@ -185,11 +185,19 @@ static void queue_remove(WaiterQueue *queue, const Waiter *waiter) {
 
 static bool try_acquire(const Thread *thread, Monitor *monitor) {
     uint32_t nobody = 0;
-    return monitor->owner == nobody && atomic_compare_exchange_strong(&monitor->owner, &nobody, thread->id);
+    if (monitor->owner != nobody)
+        return false;
+    if (!thread->runs_alone)
+        return atomic_compare_exchange_strong(&monitor->owner, &nobody, thread->id);
+    atomic_store_explicit(&monitor->owner, thread->id, memory_order_relaxed);
+    return true;
 }
 
-static void release(Monitor *monitor) {
-    monitor->owner = 0;
+static void release(const Thread *thread, Monitor *monitor) {
+    if (thread->runs_alone)
+        atomic_store_explicit(&monitor->owner, 0, memory_order_relaxed);
+    else
+        monitor->owner = 0;
     if (LIKELY(!monitor->owes_wakeup) || !atomic_exchange(&monitor->owes_wakeup, false))
         return;
     pthread_mutex_lock(&monitor->queues_lock);
@@ -276,7 +284,7 @@ bool monitor_exit(Thread *thread, Object *object) {
     if (monitor->reentries > 0)
         monitor->reentries--;
     else
-        release(monitor);
+        release(thread, monitor);
     return true;
 }
 
@@ -343,7 +351,7 @@ bool monitor_wait(Thread *thread, Object *object, int64_t millis) {
 
     uint32_t reentries = monitor->reentries;
     monitor->reentries = 0;
-    release(monitor);
+    release(thread, monitor);
     await_notification(thread, monitor, &waiter, millis ? deadline_after_millis(millis) : NO_DEADLINE);
     if (!acquire_in_turn(thread, monitor, &waiter))
         return false;
