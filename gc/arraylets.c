@@ -46,7 +46,7 @@ uint8_t *arraylets_allocate(TaskHeap *heap, uint8_t state) {
 
 uint8_t *arraylets_follow(Array *array, size_t index, bool compress) {
     uint8_t *arraylet = array_arraylet(array, index);
-    if (array_is_zero_arraylet(arraylet) || ((uintptr_t)arraylet & ARRAYLET_FLAT))
+    if (!vm_heap_contains(arraylet))
         return NULL;
     if (compress && !*(uint64_t *)arraylet && !memcmp(arraylet, vm.zero_arraylet, vm.options.arraylet_size)) {
         array_set_arraylet(array, index, vm.zero_arraylet + vm.options.arraylet_size, ARRAYLET_SHARED);

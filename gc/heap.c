@@ -28,6 +28,8 @@ const char *heap_start(void) {
     size_t reserved = vm.heap->total_limit * 3 + 16 * GB;
     if (vm.zero_arraylet == MAP_FAILED || !pool_start(&vm.heap->pool, reserved, vm.arraylet_shift))
         return "cannot reserve address space for the heap: check `ulimit -v` and --total-heap";
+    vm.heap_base = vm.heap->pool.map.base;
+    vm.heap_size = vm.heap->pool.map.size;
     if (!registry_start())
         return "cannot start the heap's janitor thread";
     allocation_start();
@@ -140,10 +142,6 @@ size_t heap_used_bytes(const TaskHeap *heap) {
     return space_used_bytes(&heap->eden) + space_used_bytes(&heap->survivors) +
            space_used_bytes(&heap->young_large) + space_used_bytes(&heap->pabs) +
            space_used_bytes(&heap->large) + (heap->arraylets.used << vm.arraylet_shift);
-}
-
-bool heap_allows_flat_array(const Array *array) {
-    return !vm.options.gas && chunk_kind(&vm.heap->pool.map, array) >= CHUNK_TENURED;
 }
 
 HeapUsage heap_usage(Task *task) {

@@ -27,9 +27,6 @@ typedef enum CollectionKind {
 
 void heap_collect(Thread *thread, CollectionKind kind);
 
-/* Whether the collector that has this array can cope with its being flat (see array.h). Leaf. */
-bool heap_allows_flat_array(const Array *array);
-
 typedef struct HeapUsage {
     size_t used, committed, max;
 } HeapUsage;

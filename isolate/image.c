@@ -7,6 +7,7 @@
 #include "isolate/surroundings.h"
 #include "lib/boot.h"
 #include "lib/lang/threads.h"
+#include "lib/natives.h"
 #include "lib/warm_up.h"
 #include "vm/carrier.h"
 #include "vm/vm.h"
@@ -44,7 +45,8 @@ static void build(Task *image, void *argument UNUSED) {
     thread->interpret_only = true;
     state_create(image);
     threads_enter(thread);
-    if (boot_core(thread) && loaders_finish_boot(thread) && boot_warm_up(thread)) {
+    if (boot_core(thread) && loaders_finish_boot(thread) && boot_warm_up(thread) &&
+        natives_can_be_copied(image)) {
         heap_freeze(thread);
         image->is_booted = true;
     }

@@ -46,9 +46,11 @@ void natives_create(Task *task) {
     natives->start_nanos = clock_nanos();
 }
 
+bool natives_can_be_copied(const Task *image) {
+    return !image->natives->libraries && image->natives->resources.count == 0;
+}
+
 void natives_copy(Task *task, const Task *image) {
-    /* The image's heap would hold their addresses, and all copies would then share them. */
-    CHECK(!image->natives->libraries && image->natives->resources.count == 0);
     natives_create(task);
     natives_set_encoding(task, image->natives->encoding);
     globals_copy(&task->natives->globals, &image->natives->globals);

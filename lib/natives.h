@@ -11,6 +11,10 @@ const char *natives_start(void);
 
 void natives_create(Task *task);
 
+/* False if it holds native memory or a library of its own. Its heap has their addresses, so all copies would
+ * share them. */
+bool natives_can_be_copied(const Task *image);
+
 /* The state for a task whose heap is a copy of `image`'s. Its references are copied as they stand: relocate
  * them with the task's other roots. */
 void natives_copy(Task *task, const Task *image);

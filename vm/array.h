@@ -82,14 +82,13 @@ static inline void array_set_arraylet(Array *array, size_t index, const uint8_t 
     atomic_store_explicit(&array_entries(array)[index], entry | tag, memory_order_relaxed);
 }
 
-/* The arraylets of a flat array lie in order in one block of C memory (see lib/jni/flat_arrays.h), and are
- * never shared, moved or freed by a collector. Their addresses have this bit set, which those in the heap
- * never do. GaS aligns its arraylets less, so under it no array is flat. */
-enum { ARRAYLET_FLAT = 8 };
-
+/* The arraylets of a flat array lie in order in one block of C memory (see lib/jni/flat_arrays.h). They are
+ * never shared, and a collector neither moves nor frees them. */
 static inline bool array_is_flat(const Array *array) {
-    return !array_is_contiguous(array) && ((uintptr_t)array_arraylet(array, 0) & ARRAYLET_FLAT) &&
-           !vm.options.gas;
+    if (array_is_contiguous(array) || !vm_heap_contains(array))
+        return false;
+    const uint8_t *first = array_arraylet(array, 0);
+    return !vm_heap_contains(first) && !array_is_zero_arraylet(first);
 }
 
 /* The entry for the byte at `offset`, which is beyond the inline part. */

@@ -15,6 +15,8 @@ typedef struct VmCounters {
 typedef struct Vm {
     VmOptions options;
     unsigned arraylet_shift;
+    uintptr_t heap_base; /* the addresses from which all tasks take their heaps */
+    size_t heap_size;
     const uint8_t *zero_arraylet;
     Hooks hooks;
     WellKnown known;
@@ -40,6 +42,10 @@ typedef struct Vm {
 } Vm;
 
 extern __attribute__((visibility("hidden"))) Vm vm;
+
+static inline bool vm_heap_contains(const void *address) {
+    return (uintptr_t)address - vm.heap_base < vm.heap_size;
+}
 
 /* Runs exactly `method`, of an initialised class, with no dispatch. `args` holds raw references: they are
  * taken over before any safepoint. */

@@ -47,7 +47,7 @@ static void check_object(Checker *checker, Object *object) {
     object_each_slots(object, class, check_slots, checker);
     BlockTag tag = class->element_type == TYPE_REFERENCE ? TAG_REFERENCE_ARRAYLET : TAG_PRIMITIVE_ARRAYLET;
     for (size_t i = 0; object_has_arraylets(object, class) && i < array_arraylet_count((Array *)object); i++)
-        if (!array_is_zero_arraylet(array_arraylet((Array *)object, i)))
+        if (!array_is_zero_arraylet(array_arraylet((Array *)object, i)) && !array_is_flat((Array *)object))
             check_block(checker, array_arraylet((Array *)object, i), tag);
 }
 

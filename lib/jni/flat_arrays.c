@@ -26,13 +26,12 @@ static FlatBlock *block_of(const Array *array) {
 static FlatBlock *block_new(Task *task, size_t size) {
     size_t first_n = vm.options.first_n;
     FlatBlock *block =
-        calloc(1, sizeof *block + first_n + 4 * ARRAYLET_FLAT + size + vm.options.arraylet_size);
+        calloc(1, sizeof *block + first_n + sizeof(FlatBlock *) + size + vm.options.arraylet_size);
     if (!block || !resources_add(task, RESOURCE_WORKSPACE, block, size)) {
         free(block);
         return NULL;
     }
-    uintptr_t arraylets = (uintptr_t)block->agreed + sizeof(FlatBlock *) + 2 * first_n;
-    block->elements = (uint8_t *)(align_up(arraylets, 2 * ARRAYLET_FLAT) + ARRAYLET_FLAT - first_n);
+    block->elements = block->agreed + first_n + sizeof(FlatBlock *);
     block->size = size;
     ((FlatBlock **)block->elements)[-1] = block;
     return block;
@@ -85,7 +84,7 @@ static bool make_room(Thread *thread, size_t size) {
 
 static bool flatten(Thread *thread, Handle array) {
     size_t size = (size_t)handle_array(array)->length << array_class(handle_array(array))->element_shift;
-    if (size < LEAST_FLAT_SIZE || !heap_allows_flat_array(handle_array(array)) ||
+    if (size < LEAST_FLAT_SIZE || !vm_heap_contains(handle_array(array)) ||
         !was_recent(thread->task, handle_array(array)))
         return false;
     FlatBlock *block = make_room(thread, size) ? block_new(thread->task, size) : NULL;

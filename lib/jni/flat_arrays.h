@@ -21,7 +21,7 @@ typedef struct FlatArrays {
 } FlatArrays;
 
 /* The address of all elements of a primitive array, or NULL if the caller should make a copy. */
-void *flat_arrays_acquire(Thread *thread, Handle array);
+void *flat_arrays_acquire(Thread *thread, Handle handle);
 
 /* False if `elements` is a copy. Leaf. */
 bool flat_arrays_release(Thread *thread, Array *array, void *elements);

@@ -146,8 +146,8 @@ bool resources_reclaim(Thread *thread, unsigned attempt) {
     enum { ATTEMPTS = 8, FIRST_WAIT_MICROS = 1000 };
     if (attempt == ATTEMPTS)
         return false;
-    if (attempt == 0)
-        heap_collect(thread, COLLECT_MAJOR);
+    if (attempt == 0 || attempt == ATTEMPTS / 2)
+        heap_collect(thread, attempt == 0 ? COLLECT_MAJOR : COLLECT_LAST_RESORT);
     thread_leave_java(thread, THREAD_BLOCKED);
     usleep(FIRST_WAIT_MICROS << attempt);
     thread_enter_java(thread);
