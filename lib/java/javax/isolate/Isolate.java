@@ -16,7 +16,8 @@ import java.util.Properties;
  */
 public final class Isolate {
     private static final List<String> LIMITS = List.of(
-        "-Xmx", "-Xmn", "-Xss", "-XX:MaxDirectMemorySize=", "-XX:MaxMetaspaceSize=", "--timeout", "--cpu-limit", "--max-threads");
+        "-Xmx", "-Xmn", "-Xss", "-XX:MaxDirectMemorySize=", "-XX:MaxMetaspaceSize=",
+        "--timeout", "--cpu-limit", "--max-threads");
 
     private static final class Current {
         static final Isolate ISOLATE = new Isolate(Natives.currentIsolate());
@@ -61,7 +62,7 @@ public final class Isolate {
         return Current.LINKS.clone();
     }
 
-    /** This isolate, its descendants and the isolates that it was sent, as far as they have started and not exited. */
+    /** This isolate, its descendants and the isolates that it was sent, if they have started and not exited. */
     public static Isolate[] getIsolates() {
         long[] ids = Natives.visibleIsolates();
         Isolate[] isolates = new Isolate[ids.length];
@@ -81,7 +82,8 @@ public final class Isolate {
         List<String> words = List.of(options);
         for (int i = 0; i < words.size(); i++) {
             String word = words.get(i);
-            if (LIMITS.stream().noneMatch(word::startsWith)) throw new IllegalArgumentException(word + " is not a limit");
+            if (LIMITS.stream().noneMatch(word::startsWith))
+                throw new IllegalArgumentException(word + " is not a limit");
             if (word.startsWith("--") && LIMITS.contains(word)) i++;
         }
         String objection = Natives.checkOptions(words.toArray(new String[0]));
@@ -104,7 +106,8 @@ public final class Isolate {
         Link[] given = links == null ? new Link[0] : links.clone();
         long[] ids = new long[given.length];
         for (int i = 0; i < ids.length; i++) {
-            if (!Objects.requireNonNull(given[i], "link").isOpen()) throw new ClosedLinkException("link " + i + " is closed");
+            if (!Objects.requireNonNull(given[i], "link").isOpen())
+                throw new ClosedLinkException("link " + i + " is closed");
             ids[i] = given[i].id;
         }
         int[] streams;

@@ -125,7 +125,8 @@ final class Parcel {
             case LINK -> new Link(ids[idCount++]);
             case ISOLATE -> new Isolate(ids[idCount++]);
             case SOCKET -> ((SocketChannel) Natives.adoptSocket(descriptors[descriptorCount++], false)).socket();
-            case SERVER_SOCKET -> ((ServerSocketChannel) Natives.adoptSocket(descriptors[descriptorCount++], true)).socket();
+            case SERVER_SOCKET ->
+                ((ServerSocketChannel) Natives.adoptSocket(descriptors[descriptorCount++], true)).socket();
         };
         return new LinkMessage(kind, content);
     }
