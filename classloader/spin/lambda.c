@@ -56,7 +56,9 @@ static bool is_plainly_callable(const Lambda *lambda) {
     const Method *method = lambda->method;
     const Class *caller = lambda->site->caller;
     if (lambda->owner->kind != CLASS_INSTANCE || method->kind != METHOD_ORDINARY ||
-        (method->annotations & METHOD_CALLER_SENSITIVE) || (method->access & ACC_PROTECTED))
+        (method->annotations & METHOD_CALLER_SENSITIVE))
+        return false;
+    if ((method->access & ACC_PROTECTED) && !class_same_package(lambda->site->thread, caller, method->holder))
         return false;
     if (lambda->kind == REF_NEW_INVOKE_SPECIAL)
         return !(lambda->owner->access & ACC_ABSTRACT);

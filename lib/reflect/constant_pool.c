@@ -18,7 +18,7 @@ static Class *pool_class(const Value *args) {
 /* NULL if the index is out of range or the entry has none of `tags`. */
 static const Constant *entry(Thread *thread, const Value *args, uint32_t tags) {
     const Class *class = pool_class(args);
-    if (args[2].i <= 0 || (uint32_t)args[2].i >= class->constant_count)
+    if ((uint32_t)args[2].i >= class->constant_count)
         throw_new(thread, KNOWN_IllegalArgumentException, "Constant pool index out of bounds");
     else if (!(tags >> class->constants[args[2].i].tag & 1))
         throw_new(thread, KNOWN_IllegalArgumentException, "Wrong type at constant pool index");

@@ -89,6 +89,7 @@ public class LinkedOnce {
 
     static class Holder implements Serializable {
         private int secret = 9;
+        protected Object guarded() { return secret + 1; }
         Kept own() { return () -> secret; }
     }
 
@@ -116,7 +117,7 @@ public class LinkedOnce {
         attempt("through the bridge", () -> ((Wide<String>) (Both) String::strip).take(" x "));
 
         List<String> list = new ArrayList<>(List.of("a"));
-        for (Kept kept : List.<Kept>of(() -> text + wide, new Holder().own(), list::size, text::length, ArrayList::new))
+        for (Kept kept : List.<Kept>of(() -> text + wide, new Holder().own(), new Holder()::guarded, list::size, text::length, ArrayList::new))
             attempt("read back", () -> ((Kept) roundTrip(kept)).get());
 
         Pair pair = new Pair(new Loud("a"), (short) -2, new Loud("b"));
