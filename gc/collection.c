@@ -133,7 +133,8 @@ void pause_pack(Pause *pause) {
 
 void heap_collect(Thread *thread, CollectionKind kind) {
     if (thread->task->heap->concurrent) {
-        concurrent_collect(thread->task->heap, thread);
+        concurrent_collect(thread->task->heap, thread,
+                           kind == COLLECT_LAST_RESORT ? GAS_LAST_RESORT : GAS_MAJOR);
         return;
     }
     Pause pause = pause_begin(thread->task->heap, thread);

@@ -85,7 +85,7 @@ void registry_shrink_all_but(const TaskHeap *heap) {
             continue;
         if (vm.options.gas) {
             if (!other->task->is_image && other->thread_count > 0)
-                concurrent_collect(other, NULL);
+                concurrent_collect(other, NULL, GAS_MAJOR);
             continue;
         }
         Pause pause = pause_begin(other, NULL);

@@ -22,6 +22,7 @@ typedef struct ConcurrentHeap {
     _Atomic bool is_closing;         /* the heap is being released */
     _Atomic bool has_new_references; /* pending, and the Reference Handler has not been woken */
     _Atomic uint64_t allocated_at_last_cycle;
+    uint64_t charged_cpu_ns; /* of the collector's threads, which count as the task's */
 
     /* The cycle in progress. */
     Collection collection;
@@ -40,7 +41,8 @@ void concurrent_close(TaskHeap *heap); /* ends any cycle soon. Leaf */
 void concurrent_release(TaskHeap *heap);
 void concurrent_attach(Thread *thread);
 void concurrent_detach(Thread *thread);
-void concurrent_collect(TaskHeap *heap, Thread *thread); /* `thread` is NULL from outside the task */
+void concurrent_collect(TaskHeap *heap, Thread *thread,
+                        GasCycleKind kind); /* `thread` is NULL from outside the task */
 
 /* cycle.c: fills in the callbacks that trace. */
 void concurrent_configure_cycles(GasConfig *config);

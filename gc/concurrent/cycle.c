@@ -290,6 +290,11 @@ static void after_cycle(void *runtime) {
     TaskHeap *heap = concurrent->heap;
     heap->policy.held_after_major = heap->held;
     heap->task->counters.major_gcs++;
+    uint64_t cpu_ns = gas_stats(concurrent->gas).collector_cpu_ns;
+    pthread_mutex_lock(&heap->task->threads_lock);
+    heap->task->ended_cpu_ns += cpu_ns - concurrent->charged_cpu_ns;
+    pthread_mutex_unlock(&heap->task->threads_lock);
+    concurrent->charged_cpu_ns = cpu_ns;
     if (vm.options.gc_log)
         log_collection(heap, &concurrent->collection);
 }

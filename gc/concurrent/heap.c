@@ -202,8 +202,8 @@ void concurrent_detach(Thread *thread) {
     thread->card_base = vm.heap->pool.card_base;
 }
 
-void concurrent_collect(TaskHeap *heap, Thread *thread) {
-    gas_collect(heap->concurrent->gas, thread ? thread->mutator : NULL, GAS_MAJOR);
+void concurrent_collect(TaskHeap *heap, Thread *thread, GasCycleKind kind) {
+    gas_collect(heap->concurrent->gas, thread ? thread->mutator : NULL, kind);
     if (thread)
         pass_on_references(thread, heap->concurrent);
 }

@@ -92,7 +92,7 @@ static HeapImage *pack(TaskHeap *heap) {
 /* An image has one thread, so once that has waited for the collector, nothing can start it again. */
 void concurrent_freeze(Thread *thread) {
     TaskHeap *heap = thread->task->heap;
-    concurrent_collect(heap, thread);
+    concurrent_collect(heap, thread, GAS_MAJOR);
     gas_await_idle(heap->concurrent->gas);
     concurrent_detach(thread);
     Pause pause = pause_begin(heap, thread);

@@ -17,12 +17,27 @@ static bool start_thread(pthread_t *thread, void *run(void *), void *argument) {
     return is_started;
 }
 
+static void count_cpu_since(GasHeap *heap, uint64_t start) {
+    uint64_t spent = read_clock(CLOCK_THREAD_CPUTIME_ID) - start;
+    pthread_mutex_lock(&heap->lock);
+    heap->stats.collector_cpu_ns += spent;
+    pthread_mutex_unlock(&heap->lock);
+}
+
+static void *run_helper(void *argument) {
+    Phase *phase = argument;
+    phase->work(phase);
+    count_cpu_since(phase->heap, 0);
+    return NULL;
+}
+
 /* A phase makes do with the helpers that it can get. */
-void gas_run_phase(Phase *phase, void *work(void *)) {
+void gas_run_phase(Phase *phase, void work(Phase *)) {
+    phase->work = work;
     pthread_t helpers[MAX_HELPERS];
     size_t count = 0;
     while (count < smaller(phase->heap->config.threads - 1, MAX_HELPERS) &&
-           start_thread(&helpers[count], work, phase))
+           start_thread(&helpers[count], run_helper, phase))
         count++;
     work(phase);
     while (count > 0)
@@ -58,6 +73,7 @@ void gas_set_triggers(GasHeap *heap, size_t live, GasCycleKind kind) {
 }
 
 static void run_cycle(GasHeap *heap, GasCycleKind kind, uint64_t cycle) {
+    uint64_t start = read_clock(CLOCK_THREAD_CPUTIME_ID);
     if (heap->config.before_cycle)
         heap->config.before_cycle(heap->config.runtime, kind);
     for (const Segment *segment = gas_first_segment(heap); segment; segment = segment->next)
@@ -67,6 +83,7 @@ static void run_cycle(GasHeap *heap, GasCycleKind kind, uint64_t cycle) {
     gas_mark_heap(heap, kind);
     if (!heap->is_abandoned)
         gas_sweep_heap(heap, kind);
+    count_cpu_since(heap, start);
 }
 
 /* The caller holds the lock, and has set `has_collector`. */

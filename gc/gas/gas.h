@@ -269,6 +269,7 @@ typedef struct GasStats {
     uint64_t allocated_bytes;      /* in whole TLABs */
     size_t held_bytes, used_bytes; /* all segments; and all of them that is not on the free list */
     uint64_t longest_wait_ns;      /* of an allocation for the collector */
+    uint64_t collector_cpu_ns;     /* of all its threads */
 } GasStats;
 
 GasStats gas_stats(GasHeap *heap);

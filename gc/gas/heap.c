@@ -4,7 +4,6 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 enum { DEFAULT_TLAB_BYTES = 32 << 10, DEFAULT_START_PERCENT = 50, LARGEST_USUAL_SEGMENT = 1 << 20 };
 
@@ -199,12 +198,6 @@ bool gas_try_refill(GasMutator *mutator, size_t bytes) {
     return could_fit(mutator->heap, bytes) && replace_tlab(mutator, bytes, false);
 }
 
-static uint64_t now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (uint64_t)time.tv_sec * 1000000000 + time.tv_nsec;
-}
-
 /* Waits for the cycle that is running, then for a whole one, and then for last resorts until one passes in
  * which no other thread took the room. */
 static bool wait_and_refill(GasMutator *mutator, size_t bytes) {
@@ -233,9 +226,9 @@ bool gas_refill(GasMutator *mutator, size_t bytes) {
         return false;
     if (replace_tlab(mutator, bytes, true))
         return true;
-    uint64_t start = now();
+    uint64_t start = read_clock(CLOCK_MONOTONIC);
     bool is_refilled = wait_and_refill(mutator, bytes);
-    uint64_t waited = now() - start;
+    uint64_t waited = read_clock(CLOCK_MONOTONIC) - start;
     mutator->wait_ns += waited;
     pthread_mutex_lock(&heap->lock);
     heap->stats.longest_wait_ns = larger(heap->stats.longest_wait_ns, waited);

@@ -16,6 +16,7 @@
 #include "gc/gas/gas.h"
 
 #include <pthread.h>
+#include <time.h>
 
 #define RELAXED memory_order_relaxed
 
@@ -25,6 +26,12 @@ static inline size_t smaller(size_t a, size_t b) {
 
 static inline size_t larger(size_t a, size_t b) {
     return a > b ? a : b;
+}
+
+static inline uint64_t read_clock(clockid_t clock) {
+    struct timespec time;
+    clock_gettime(clock, &time);
+    return (uint64_t)time.tv_sec * 1000000000 + time.tv_nsec;
 }
 
 static inline size_t in_segment_units(size_t bytes) {
@@ -200,9 +207,10 @@ typedef struct Phase {
     GasCycleKind kind;
     Segment *next;
     void *state;
+    void (*work)(struct Phase *phase);
 } Phase;
 
-void gas_run_phase(Phase *phase, void *work(void *phase));
+void gas_run_phase(Phase *phase, void work(Phase *phase));
 Segment *gas_next_segment(Phase *phase);
 Segment *gas_first_segment(GasHeap *heap);
 

@@ -238,8 +238,7 @@ static GasMarker new_marker(GasHeap *heap) {
     return marker;
 }
 
-static void *mark_round(void *argument) {
-    Phase *phase = argument;
+static void mark_round(Phase *phase) {
     Round *round = phase->state;
     GasMarker marker = new_marker(phase->heap);
     pthread_mutex_lock(&round->lock);
@@ -252,12 +251,10 @@ static void *mark_round(void *argument) {
     while (steal(&marker, round))
         trace_and_share(&marker, round);
     free(marker.stack);
-    return NULL;
 }
 
 /* Takes down the remembered flags before anything is promoted. A major cycle scans all old objects anyway. */
-static void *shade_from_remembered(void *argument) {
-    Phase *phase = argument;
+static void shade_from_remembered(Phase *phase) {
     GasMarker marker = new_marker(phase->heap);
     for (const Segment *segment; (segment = gas_next_segment(phase));) {
         gas_space_each_flagged(&marker.space, marker.space.public.remembered, segment->range,
@@ -266,17 +263,16 @@ static void *shade_from_remembered(void *argument) {
             gas_shade(phase->heap, marker.stack[--marker.count]);
     }
     free(marker.stack);
-    return NULL;
 }
 
 void gas_mark_heap(GasHeap *heap, GasCycleKind kind) {
     const GasConfig *config = &heap->config;
     if (config->tenuring_age)
-        gas_run_phase(&(Phase){heap, kind, gas_first_segment(heap), NULL}, shade_from_remembered);
+        gas_run_phase(&(Phase){heap, kind, .next = gas_first_segment(heap)}, shade_from_remembered);
     Round round = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, .has_found = true};
     while (round.has_found && !heap->is_abandoned) {
         round.has_found = false;
-        gas_run_phase(&(Phase){heap, kind, gas_first_segment(heap), &round}, mark_round);
+        gas_run_phase(&(Phase){heap, kind, gas_first_segment(heap), .state = &round}, mark_round);
     }
     if (!config->after_marking || heap->is_abandoned)
         return;

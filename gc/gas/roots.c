@@ -38,11 +38,9 @@ static void shade_if_root(void *context, void *object) {
         gas_shade(heap, object);
 }
 
-static void *walk_segments(void *argument) {
-    Phase *phase = argument;
+static void walk_segments(Phase *phase) {
     for (const Segment *segment; (segment = gas_next_segment(phase));)
         gas_walk(segment->range, shade_if_root, phase->heap);
-    return NULL;
 }
 
 void gas_find_heap_roots(GasHeap *heap) {

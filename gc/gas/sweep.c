@@ -51,8 +51,7 @@ static void put_back(GasHeap *heap, Segment *segment, const Harvest *harvest) {
     }
 }
 
-static void *sweep_segments(void *argument) {
-    Phase *phase = argument;
+static void sweep_segments(Phase *phase) {
     GasHeap *heap = phase->heap;
     size_t *kept_bytes = phase->state;
     for (Segment *segment; (segment = gas_next_segment(phase));) {
@@ -66,13 +65,12 @@ static void *sweep_segments(void *argument) {
             put_back(heap, segment, &harvest);
         pthread_mutex_unlock(&heap->lock);
     }
-    return NULL;
 }
 
 void gas_sweep_heap(GasHeap *heap, GasCycleKind kind) {
     size_t kept_bytes = 0;
     pthread_mutex_lock(&heap->lock);
-    Phase phase = {heap, kind, heap->segments, &kept_bytes};
+    Phase phase = {heap, kind, heap->segments, .state = &kept_bytes};
     heap->segments = NULL;
     heap->free_list = (FreeList){0};
     heap->marking_cycle = 0;
