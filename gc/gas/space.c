@@ -5,7 +5,11 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { BYTES_PER_FLAG = 1 << GAS_GRANULE_SHIFT, BYTES_PER_BITMAP_WORD = 64 * GAS_WORD };
+enum {
+    BYTES_PER_FLAG = 1 << GAS_GRANULE_SHIFT,
+    BYTES_PER_BITMAP_WORD = 64 * GAS_WORD,
+    PREFETCHED_WORDS = 128
+};
 
 /* Pages cost nothing until they are touched. */
 static uint8_t *reserve(size_t bytes) {
@@ -112,14 +116,18 @@ void gas_space_prepare(GasHeap *heap, GasRange range) {
 
 void gas_space_each_flagged(const Space *space, _Atomic uint8_t *table, GasRange range, Visitor *visit,
                             void *context) {
-    _Atomic uint64_t *words = flag_words(space, table, range.start);
-    for (size_t i = 0; i < range.size / BYTES_PER_FLAG / 8; i++) {
-        if (atomic_load_explicit(&words[i], RELAXED) == EIGHT_UNFLAGGED)
-            continue;
-        for (size_t granule = 8 * i; granule < 8 * i + 8; granule++) {
-            uint8_t flag = atomic_load_explicit((_Atomic uint8_t *)words + granule, memory_order_acquire);
+    enum { FLAGS_PER_STEP = BYTES_PER_BITMAP_WORD / BYTES_PER_FLAG };
+    for (uint8_t *part = range.start; part < range.start + range.size; part += BYTES_PER_BITMAP_WORD) {
+        _Atomic uint64_t *words = flag_words(space, table, part);
+        uint64_t any = 0;
+        __builtin_prefetch(words + PREFETCHED_WORDS);
+#pragma GCC unroll 4
+        for (size_t i = 0; i < FLAGS_PER_STEP / 8; i++)
+            any |= atomic_load_explicit(&words[i], RELAXED) ^ EIGHT_UNFLAGGED;
+        for (size_t i = 0; any && i < FLAGS_PER_STEP; i++) {
+            uint8_t flag = atomic_load_explicit((_Atomic uint8_t *)words + i, memory_order_acquire);
             if (flag != UNFLAGGED)
-                visit(context, range.start + granule * BYTES_PER_FLAG + flag % BYTES_PER_FLAG);
+                visit(context, part + i * BYTES_PER_FLAG + flag % BYTES_PER_FLAG);
         }
     }
 }

@@ -1,5 +1,6 @@
 """libgas outside the VM: under ThreadSanitizer, and in CPython."""
 
+import re
 from pathlib import Path
 
 from tests import support
@@ -23,3 +24,22 @@ class Library(support.TestCase):
         module = built("python/gas.so")
         checks = Path(__file__).with_name("tree_checks.py")
         support.run_checked(PYTHON, "-X", "dev", checks, env={"PYTHONPATH": str(module.parent)})
+
+
+class Manual(support.TestCase):
+    def examples(self, language: str) -> str:
+        text = (support.ROOT / "docs/gas.md").read_text()
+        return "".join(re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE))
+
+    def test_command(self) -> None:
+        self.assertIn("void run()", support.mvm(*self.examples("sh").split()[1:]).stdout)
+
+    def test_c(self) -> None:
+        folder = built("lib/libgas.so.1").parent
+        options = [f"-I{support.ROOT}/gc/gas", f"-L{folder}", f"-Wl,-rpath,{folder}", "-lgas"]
+        program = support.compile_c(support.ROOT / "docs/examples/gas_list.c", self.scratch / "list", "-O2", *options)
+        self.assert_result(support.run(program), "1000 cells are live\n")
+
+    def test_python(self) -> None:
+        result = support.run(PYTHON, "-c", self.examples("python"), cwd=built("python/gas.so").parent)
+        self.assert_result(result, "['a'] [1] False 1\n1\n")
