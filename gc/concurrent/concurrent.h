@@ -15,6 +15,11 @@
 /* What a block holds. Compiled code leaves the tag 0. */
 typedef enum BlockTag { TAG_OBJECT, TAG_PRIMITIVE_ARRAYLET, TAG_REFERENCE_ARRAYLET } BlockTag;
 
+typedef struct SpineEntry {
+    Array *array;
+    size_t index;
+} SpineEntry;
+
 typedef struct ConcurrentHeap {
     TaskHeap *heap;
     GasHeap *gas;
@@ -29,9 +34,10 @@ typedef struct ConcurrentHeap {
     Pause pause;
     bool is_stopped;
     bool is_marking;      /* changes only while the task is stopped */
-    pthread_mutex_t lock; /* guards the next two while it runs */
+    pthread_mutex_t lock; /* guards the next three while it runs */
     References references;
-    VECTOR(Object *) loaders; /* the live ones */
+    VECTOR(Object *) loaders;  /* the live ones */
+    VECTOR(SpineEntry) zeroed; /* whose arraylets held only zeros, and were left unmarked */
 } ConcurrentHeap;
 
 /* heap.c: the counterparts of what gc/heap.h declares. */

@@ -2,10 +2,14 @@
  */
 #include "gc/concurrent/concurrent.h"
 
+#include <string.h>
 #include <unistd.h>
 
 /* A stop that finds more objects to trace than this is given up, but only so many times. */
 enum { MOST_TRACED_IN_A_STOP = 10000, MOST_STOPS = 8 };
+
+/* Arraylets of zeros are given up in a stop, so only this many in a cycle, unless it is the last resort. */
+#define MOST_COMPRESSED_BYTES (4 * MB)
 
 /* Stops. */
 
@@ -87,10 +91,37 @@ static void scan_reference(ConcurrentHeap *concurrent, GasMarker *marker, Object
         gas_mark(marker, referent);
 }
 
-static void scan_array(GasMarker *marker, Array *array, const Class *class) {
+static bool is_compressible(const uint8_t *arraylet) {
+    return vm.options.zero_compression && !array_is_zero_arraylet(arraylet) &&
+           memcmp(arraylet, vm.zero_arraylet, vm.options.arraylet_size) == 0;
+}
+
+/* The task may be writing to it, so the decision must wait for a stop. */
+static bool defer_arraylet(ConcurrentHeap *concurrent, SpineEntry entry) {
+    pthread_mutex_lock(&concurrent->lock);
+    bool has_room = concurrent->references.mode == REFERENCES_CLEAR_SOFT ||
+                    (size_t)concurrent->zeroed.count << vm.arraylet_shift < MOST_COMPRESSED_BYTES;
+    if (has_room)
+        vector_push(&concurrent->zeroed, entry);
+    pthread_mutex_unlock(&concurrent->lock);
+    return has_room;
+}
+
+static void mark_arraylets(ConcurrentHeap *concurrent, GasMarker *marker, Array *array) {
+    bool may_defer = !concurrent->is_stopped;
+    for (size_t i = array_arraylet_count(array); i-- > 0;) {
+        uint8_t *arraylet = array_arraylet(array, i);
+        bool is_candidate = may_defer && is_compressible(arraylet);
+        if (is_candidate)
+            may_defer = defer_arraylet(concurrent, (SpineEntry){array, i});
+        if (!is_candidate || !may_defer)
+            gas_mark(marker, arraylet);
+    }
+}
+
+static void scan_array(ConcurrentHeap *concurrent, GasMarker *marker, Array *array, const Class *class) {
     if (UNLIKELY(!array_is_contiguous(array)))
-        for (size_t i = array_arraylet_count(array); i-- > 0;)
-            gas_mark(marker, array_arraylet(array, i));
+        mark_arraylets(concurrent, marker, array);
     if (class->element_type == TYPE_REFERENCE)
         mark_slots(marker, spine_slots(array));
 }
@@ -109,7 +140,7 @@ static void scan(void *runtime, GasMarker *marker, void *block) {
     const Class *class = object_class(object);
     note_class(task, class);
     if (class->kind == CLASS_ARRAY) {
-        scan_array(marker, block, class);
+        scan_array(concurrent, marker, block, class);
         return;
     }
     for (uint32_t i = class->reference_run_count; i-- > 0;)
@@ -195,12 +226,25 @@ static bool trace(Remark *remark, size_t limit) {
     return false;
 }
 
+static void settle_zeroed_arraylets(ConcurrentHeap *concurrent, GasMarker *marker) {
+    while (concurrent->zeroed.count) {
+        SpineEntry entry = vector_pop(&concurrent->zeroed);
+        uint8_t *arraylet = array_arraylet(entry.array, entry.index);
+        if (is_compressible(arraylet))
+            array_set_arraylet(entry.array, entry.index, vm.zero_arraylet + vm.options.arraylet_size,
+                               ARRAYLET_SHARED);
+        else
+            gas_mark(marker, arraylet);
+    }
+}
+
 static bool finish_marking(Remark *remark, size_t limit) {
     Task *task = remark->task;
     vector_each(thread, &task->threads) {
         if ((*thread)->mutator)
             gas_retire((*thread)->mutator);
     }
+    settle_zeroed_arraylets(remark->concurrent, remark->marker);
     remark->unreached.count = remark->traced_loaders = 0;
     vector_each(class, &task->classes) {
         if (task_class_state(task, *class)->is_unloadable)

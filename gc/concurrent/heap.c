@@ -185,6 +185,7 @@ void concurrent_release(TaskHeap *heap) {
     vector_free(&concurrent->references.final);
     vector_free(&concurrent->references.phantom);
     vector_free(&concurrent->loaders);
+    vector_free(&concurrent->zeroed);
     free(concurrent);
     heap->concurrent = NULL;
 }

@@ -31,6 +31,9 @@ class Medley(support.TestCase):
     def test_some_programs(self) -> None:
         self.check(1, 12, 48)
 
+    def test_under_gas(self) -> None:
+        self.check(3, 8, 24, "--gc=gas", "--gc-stress")
+
     @support.slow
     def test_all_programs(self) -> None:
         self.check(2, None, 500)
