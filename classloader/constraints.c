@@ -4,9 +4,12 @@
 
 #include "classloader/boot_classes.h"
 #include "classloader/loader.h"
+#include "classloader/modules.h"
 #include "classloader/wording.h"
 #include "vm/descriptor.h"
 #include "vm/exception.h"
+#include "vm/task_spec.h"
+#include "vm/vm.h"
 
 #include <string.h>
 
@@ -49,8 +52,10 @@ static bool bind(Task *task, Symbol *name, const LoaderRecord *a, const LoaderRe
     if (first && first == second)
         return true;
     Class *meant = class_meant(task, a, name, first), *other = class_meant(task, b, name, second);
-    if (meant && other)
-        return meant == other; /* and neither can change its mind */
+    /* Two loaders that hold the class need no group. A group alone does not keep it loaded, so it is not
+     * enough. */
+    if (meant && other && (meant != other || (!first && !second)))
+        return meant == other;
     if (second && (!first || first->loaders.count < second->loaders.count))
         return bind(task, name, b, a);
     if (!first)
@@ -67,9 +72,29 @@ static bool bind(Task *task, Symbol *name, const LoaderRecord *a, const LoaderRe
     return true;
 }
 
+static bool belongs_to(const LoaderRecord *owner, const LoaderRecord *loader, const Symbol *package) {
+    return owner != loader && modules_find(owner, package) != NO_MODULE;
+}
+
+bool constraints_reserve_name(Thread *thread, const LoaderRecord *loader, const Symbol *name,
+                              const Symbol *package) {
+    if (loader->kind == LOADER_BOOT || loader->kind == LOADER_CUSTOM)
+        return false;
+    if (vm.hooks.find_own_class && vm.hooks.find_own_class(name).data)
+        return true;
+    LOCK_LOADERS(thread);
+    return belongs_to(loaders->boot, loader, package) ||
+           (loaders->platform && belongs_to(loaders->platform, loader, package));
+}
+
+/* Whether its loader is sure to agree with each other one of which this is true. */
+static bool is_in_accord(const Thread *thread, const Class *class) {
+    return class->origin != ORIGIN_CUSTOM && !(thread->task->spec && thread->task->spec->boot_class_path);
+}
+
 Symbol *constraints_add(Thread *thread, const Symbol *descriptor, const Class *a, const Class *b) {
     uint32_t first = class_loader_number(thread, a), second = class_loader_number(thread, b);
-    if (first == second || (a->origin != ORIGIN_CUSTOM && b->origin != ORIGIN_CUSTOM))
+    if (first == second || (is_in_accord(thread, a) && is_in_accord(thread, b)))
         return NULL;
     LOCK_LOADERS(thread);
     for (const char *type = descriptor->text; (type = strchr(type, 'L')); type = descriptor_skip(type)) {
@@ -143,7 +168,7 @@ static bool add_implementations(Thread *thread, const Class *class, const Class 
 }
 
 bool constraints_add_overrides(Thread *thread, Class *class) {
-    if (class->origin != ORIGIN_CUSTOM || class_is_interface(class))
+    if (is_in_accord(thread, class) || class_is_interface(class))
         return true;
     for (uint32_t i = 0; i < class->super->vtable_length; i++)
         if (class->vtable[i] != class->super->vtable[i] &&

@@ -1,8 +1,13 @@
 /* Loader constraints (JVMS 5.3.4): where a member is used across loaders, both must mean one class by each
- * name in its descriptor. The JDK's three loaders always do, so constraints arise only with a custom one. */
+ * name in its descriptor. The JDK's three loaders are kept from defining each other's names, so
+ * they always do, and constraints arise only with a custom loader or an appended boot class path. */
 #pragma once
 
 #include "classloader/records.h"
+
+/* Whether `loader` is the platform or application loader, and the name another built-in loader's. Leaf. */
+bool constraints_reserve_name(Thread *thread, const LoaderRecord *loader, const Symbol *name,
+                              const Symbol *package);
 
 /* Binds the loaders of two classes on each name in a field or method descriptor. Returns NULL, or a new
  * reference to a name on which they already differ. Leaf. */

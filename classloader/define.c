@@ -1,6 +1,7 @@
 /* Defining a class in a task (JVMS 5.3.5). A class that fails a check stays unloadable, and is dropped by the
  * next major collection. */
 #include "classloader/access.h"
+#include "classloader/constraints.h"
 #include "classloader/dictionary.h"
 #include "classloader/loader.h"
 #include "classloader/log.h"
@@ -43,7 +44,7 @@ static SourceTraits traits_of(Thread *thread, const LoaderRecord *loader, const 
                                : ORIGIN_CUSTOM,
         .is_hidden = definition->is_hidden,
         .is_trusted = (is_boot && definition->is_hidden && is_modern) ||
-                      (is_builtin && lies_in_image(bytes)) || is_stub_loader(loader),
+                      (is_builtin && lies_in_image(bytes)) || (is_stub_loader(loader) && !definition->host),
         .is_privileged = is_boot || loader->kind == LOADER_PLATFORM || definition->is_trusted,
         .allows_preview = is_preview && thread->task->spec && thread->task->spec->enable_preview,
     };
@@ -58,6 +59,12 @@ static bool check_name(Thread *thread, const LoaderRecord *loader, const Source 
     else if (loader->kind > LOADER_PLATFORM && symbol_starts_with(source->name, "java/"))
         throw_new(thread, KNOWN_SecurityException, "Prohibited package name: %s",
                   wording_name(words, source->package));
+    else if (!source->traits.is_hidden &&
+             constraints_reserve_name(thread, loader, source->name, source->package))
+        throw_new(thread, KNOWN_LinkageError,
+                  "loader constraint violation: loader %s cannot define %s, which belongs to another "
+                  "built-in loader",
+                  wording_loader(words, loader->object), wording_name(words, source->name));
     else if (!source->super_name)
         throw_new(thread, KNOWN_LinkageError, "attempted duplicate class definition for java.lang.Object");
     return !thread->exception;
@@ -107,7 +114,7 @@ static bool load_super(Thread *thread, const LoaderRecord *loader, const Source 
                   class_is_interface(super) ? "class %s has interface %s as super class"
                                             : "class %s cannot inherit from final class %s",
                   wording_name(words, source->name), wording_class(words, super));
-    else if (super && super->is_reflection_stub && !is_stub_loader(loader) && loader->kind != LOADER_BOOT)
+    else if (super && super->is_reflection_stub && !source->traits.is_trusted)
         throw_new(thread, KNOWN_IllegalAccessError,
                   "class %s loaded by %s cannot access jdk/internal/reflect superclass %s",
                   wording_name(words, source->name), wording_loader(words, loader->object),

@@ -34,6 +34,8 @@ static LoaderRecord *add_loader(TaskLoaders *loaders, Object *object, LoaderKind
     LoaderRecord *loader = loaders->loaders.items[*number] = memory_allocate(sizeof(LoaderRecord));
     *loader = (LoaderRecord){.object = object, .kind = kind, .number = *number};
     loader->unnamed_module = records_add_module(loaders, (ModuleRecord){.loader = loader});
+    if (kind == LOADER_PLATFORM)
+        loaders->platform = loader;
     return loader;
 }
 
@@ -115,6 +117,7 @@ void loaders_copy(Task *task, const Task *image) {
         vector_push(&loaders->loaders, *loader ? copy_loader(*loader) : NULL);
     }
     loaders->boot = loaders->loaders.items[BOOT_LOADER];
+    loaders->platform = from->platform ? loaders->loaders.items[from->platform->number] : NULL;
     loaders->modules.items = copy_of(from->modules.items, from->modules.count * sizeof(ModuleRecord));
     loaders->modules.count = loaders->modules.capacity = from->modules.count;
     vector_each(module, &loaders->modules) {

@@ -49,8 +49,8 @@ typedef struct ModuleRecord {
 
 typedef struct TaskLoaders {
     pthread_mutex_t lock;
-    Condition initialized; /* some class has left CLASS_INITIALIZING */
-    LoaderRecord *boot;
+    Condition initialized;          /* some class has left CLASS_INITIALIZING */
+    LoaderRecord *boot, *platform;  /* the second is NULL until it is first met */
     VECTOR(LoaderRecord *) loaders; /* by number; NULL where one is free */
     VECTOR(ModuleRecord) modules;
     uint32_t loader_cursor, module_cursor; /* no lower number is free */
