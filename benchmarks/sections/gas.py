@@ -91,7 +91,7 @@ def workloads(settings: Settings) -> Table:
             [checked(workload, workload.run_as_process(MVM, collector)).seconds for collector in ("--gc=generational", "--gc=gas")]
             for _ in range(settings.choose(2, 5))
         ]
-        generational, gas = map(min, zip(*runs))
+        generational, gas = (min(run[side] for run in runs) for side in (0, 1))
         table.add(workload.name, generational, gas, gas / generational)
     table.at_most("GaS against the generational heap", table.add_means(["ratio"])["ratio"], 1.15)
     return table

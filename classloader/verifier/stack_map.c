@@ -173,13 +173,6 @@ static void flow_to_handlers(Verifier *verifier, StackMap map, bool is_this_unin
     }
 }
 
-static bool holds_uninitialized(const TypeFrame *frame) {
-    for (uint32_t i = 0; i < frame->local_count + frame->depth; i++)
-        if (type_is_uninitialized(i < frame->depth ? frame->stack[i] : frame->locals[i - frame->depth]))
-            return true;
-    return false;
-}
-
 static void check_instruction(Verifier *verifier, StackMap map) {
     const Instruction *instruction = &verifier->instruction;
     bool was_this_uninitialized = verifier->frame.is_this_uninitialized;
@@ -192,17 +185,8 @@ static void check_instruction(Verifier *verifier, StackMap map) {
         (verifier->have_locals_changed || was_this_uninitialized != verifier->frame.is_this_uninitialized))
         flow_to_handlers(verifier, map, was_this_uninitialized);
 
-    bool goes_back = false;
-    for (uint32_t i = bytecode_target_count(instruction); i-- > 0;) {
-        uint32_t target = bytecode_target(instruction, i);
-        flow_to(verifier, map, &verifier->frame, target);
-        goes_back |= target < instruction->bci;
-    }
-    if (goes_back) {
-        verify_spend(verifier, verifier->frame.local_count);
-        VERIFY(verifier, !holds_uninitialized(&verifier->frame),
-               "Uninitialized object exists on backward branch");
-    }
+    for (uint32_t i = bytecode_target_count(instruction); i-- > 0;)
+        flow_to(verifier, map, &verifier->frame, bytecode_target(instruction, i));
 }
 
 void stack_map_verify(Verifier *verifier) {

@@ -76,6 +76,9 @@ public class Verification {
         <init>: aload 0 aconst_null putfield T.in:Ljava/io/Reader; aload 0 aconst_null super return
         <init>: iconst_0 ifeq a aload 0 aconst_null super @a T | return
         <init>: try a b c @a aload 0 aconst_null super @b return @c - | E return
+        <init>: @a U | iconst_1 ifeq a aload 0 aconst_null super return
+        ()V: @c new O @a | N iconst_1 ifeq a invokespecial O.<init>()V return
+        ()V: @c new O astore 0 @a N | iconst_1 ifeq a aload 0 invokespecial O.<init>()V return
         ()I: iconst_0 ifeq a iconst_1 @a | I ireturn
         ()V: @a | iconst_0 goto a
         ()V: iconst_0 iconst_0 ifeq a pop aconst_null @a | O pop return
@@ -102,8 +105,9 @@ public class Verification {
             .replaceAll("(?<=[()\\[])O", "Ljava/lang/Object;");
     }
 
-    static Object[] frameTypes(Deque<String> words) {
-        Map<String, Object> types = Map.of("I", INTEGER, "-", TOP, "T", "T", "O", expand("O"), "E", "java/lang/Throwable");
+    static Object[] frameTypes(Deque<String> words, Label made) {
+        Map<String, Object> types = Map.of("I", INTEGER, "-", TOP, "T", "T", "O", expand("O"),
+                                           "E", "java/lang/Throwable", "U", UNINITIALIZED_THIS, "N", made);
         List<Object> found = new ArrayList<>();
         while (types.containsKey(words.peek())) found.add(types.get(words.pop()));
         return found.toArray();
@@ -117,9 +121,9 @@ public class Verification {
             String word = words.pop();
             if (word.startsWith("@")) {
                 code.visitLabel(labels.get(word.substring(1)));
-                Object[] locals = frameTypes(words);
+                Object[] locals = frameTypes(words, labels.get("c"));
                 if (words.peek().equals("|") && words.pop() != null) {
-                    Object[] stack = frameTypes(words);
+                    Object[] stack = frameTypes(words, labels.get("c"));
                     code.visitFrame(F_FULL, locals.length, locals, stack.length, stack);
                 }
             } else if (word.equals("try")) {

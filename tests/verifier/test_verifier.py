@@ -32,7 +32,7 @@ def compile_for_java_1(sources: Mapping[str, str]) -> Path:
         with tempfile.TemporaryDirectory() as scratch:
             for name, text in sources.items():
                 Path(scratch, f"{name}.java").write_text(text)
-            compiler = [support.JAVA, *QUICK_JAVA, *Workload("ecj").arguments[:3]]
+            compiler: list[support.Word] = [support.JAVA, *QUICK_JAVA, *Workload("ecj").arguments[:3]]
             support.run_checked(*compiler, "-1.3", "-g", "-nowarn", "-d", scratch, scratch)
             with zipfile.ZipFile(output / "old.jar", "w") as jar:
                 for file in sorted(Path(scratch).glob("*.class")):
