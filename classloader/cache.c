@@ -239,6 +239,7 @@ static Class *claim_variant(Family *family, const Task *task, Table *cursors) {
         if (class->users++ == 0) {
             vm.classes->cache.idle_count--;
             vm.classes->cache.idle_bytes -= class->footprint;
+            vm.classes->cache.busy_bytes += class->footprint;
         }
         return class;
     }
@@ -262,6 +263,7 @@ static Class *build_variant(CacheRequest *request, const Lineage *lineage, const
     class->users = 1 + class->family->is_permanent;
     vector_push(&class->family->variants, class);
     vm.classes->cache.class_count++;
+    vm.classes->cache.busy_bytes += class->footprint;
     pthread_mutex_unlock(&vm.classes->cache.lock);
     return class;
 }
@@ -294,6 +296,7 @@ void cache_release(Class *const *classes, size_t count) {
             class->last_used = ++cache->clock;
             cache->idle_count++;
             cache->idle_bytes += class->footprint;
+            cache->busy_bytes -= class->footprint;
         }
     }
     pthread_mutex_unlock(&cache->lock);

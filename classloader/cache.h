@@ -41,7 +41,7 @@ typedef struct ClassCache {
     Table sources, families; /* by hash */
     uint64_t clock;
     size_t class_count, idle_count;
-    _Atomic size_t idle_bytes;
+    _Atomic size_t idle_bytes, busy_bytes; /* footprints */
     uint64_t evicted_count;
     pthread_mutex_t sweep_lock; /* taken before `lock` */
 } ClassCache;

@@ -40,15 +40,21 @@ Class *loader_image_class(Task *task, Symbol *name, bool *is_memory_short) {
     return is_boot_package(task->loaders, name) ? boot_class_load(task, name, is_memory_short) : NULL;
 }
 
+static Class *find_boot(Thread *thread, Symbol *name, bool *is_memory_short, bool *may_be_appended) {
+    LOCK_LOADERS(thread);
+    Class *class = loader_image_class(thread->task, name, is_memory_short);
+    if (!class)
+        class = table_get(&loaders->boot->classes, (uintptr_t)name);
+    *may_be_appended = !class && !is_boot_package(loaders, name);
+    return class;
+}
+
 Class *loader_find_boot(Thread *thread, Symbol *name) {
     bool is_memory_short, may_be_appended;
-    Class *class;
-    {
-        LOCK_LOADERS(thread);
-        class = loader_image_class(thread->task, name, &is_memory_short);
-        if (!class)
-            class = table_get(&loaders->boot->classes, (uintptr_t)name);
-        may_be_appended = !class && !is_boot_package(loaders, name);
+    Class *class = find_boot(thread, name, &is_memory_short, &may_be_appended);
+    if (is_memory_short) {
+        cache_trim(true);
+        class = find_boot(thread, name, &is_memory_short, &may_be_appended);
     }
     if (is_memory_short)
         throw_out_of_memory(thread, "Metaspace");

@@ -6,11 +6,17 @@
 #include "classloader/shared.h"
 #include "gc/heap.h"
 #include "vm/exception.h"
+#include "vm/metaspace.h"
 
 #include <string.h>
 
 #define FIRST_CHARGE_TO_COLLECT (48 * MB)
 #define DEFAULT_CHARGE_LIMIT (512 * MB)
+
+/* When the classes in use fill this much, what idle ones leave of the rest is kept for tasks that hold few.
+ */
+#define CROWDED (METASPACE_SIZE / 8 * 5)
+#define MODEST_CHARGE (64 * MB)
 
 static void keep_loaded(Task *task, Class *class, RootVisitor *visitor) {
     if (class && task_class_state(task, class)->is_unloadable)
@@ -104,6 +110,8 @@ static bool charge_exceeds(Thread *thread, size_t limit, bool or_is_due) {
     LOCK_LOADERS(thread);
     size_t due = MAX_OF(loaders->charge_to_collect, FIRST_CHARGE_TO_COLLECT);
     family_report(&thread->task->account, FAMILY_METADATA, loaders->charge);
+    if (vm.classes->cache.busy_bytes > CROWDED)
+        limit = MIN_OF(limit, MODEST_CHARGE);
     return loaders->charge > (or_is_due ? MIN_OF(limit, due) : limit) ||
            family_room(&thread->task->account, FAMILY_METADATA) < 0;
 }

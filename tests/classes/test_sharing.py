@@ -70,6 +70,41 @@ public class Unzip {
         }
     }
 }"""
+GLUTTON = """
+import java.io.*;
+
+/** Fills the task table with classes of 60,000 links each, and keeps them until its neighbour is done. */
+public class Glutton extends ClassLoader {
+    public static void main(String[] args) throws Exception {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        DataOutputStream out = new DataOutputStream(bytes);
+        out.writeLong(0xCAFEBABE0000003DL);
+        out.writeShort(60_003);
+        for (String name : new String[] {"Wide", "java/lang/Object"}) {
+            out.write(1);
+            out.writeUTF(name);
+        }
+        for (int i = 0; i < 60_000; i++) out.write(new byte[] {7, 0, (byte) (1 + i % 2)});
+        for (int word : new int[] {0, 3, 4, 0, 0, 0, 0}) out.writeShort(word);
+        java.util.List<Class<?>> kept = new java.util.ArrayList<>();
+        try {
+            while (true) kept.add(new Glutton().defineClass(null, bytes.toByteArray(), 0, bytes.size()));
+        } catch (OutOfMemoryError error) {
+            System.out.println(error.getMessage());
+        }
+        new File("full").createNewFile();
+        while (!new File("done").exists()) Thread.sleep(10);
+        java.lang.ref.Reference.reachabilityFence(kept);
+    }
+
+    public static class Neighbour {
+        public static void main(String[] args) throws Exception {
+            while (!new File("full").exists()) Thread.sleep(10);
+            System.out.println(Class.forName("java.sql.Timestamp").getSimpleName());
+            new File("done").createNewFile();
+        }
+    }
+}"""
 OVERWRITE = """
 public class Overwrite {
     public static void main(String[] args) throws Exception {
@@ -198,3 +233,8 @@ class Bounds(support.TestCase):
         tasks = [limited + support.fixture("ClassChurn", kind, "0", "3000") for kind in ["hoard", "loaders", "hidden"]]
         results = support.run_tasks([*tasks, support.fixture("ClassChurn", "hoard", "0", "3000")])
         self.assertEqual([result.stdout for result in results], ["Metaspace\n", "done\n", "done\n", "done\n"])
+
+    def test_a_task_without_a_limit_leaves_room_for_its_neighbour(self) -> None:
+        place: list[Word] = ["--cwd", self.scratch, "-cp", support.compile_java({"Glutton.java": GLUTTON})]
+        results = support.run_tasks([[*place, "-XX:MaxMetaspaceSize=8g", "Glutton"], [*place, "Glutton$Neighbour"]])
+        self.assertEqual([result.stdout for result in results], ["Metaspace\n", "Timestamp\n"])
