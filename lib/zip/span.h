@@ -10,7 +10,7 @@ typedef struct Span {
 } Span;
 
 /* The most that zlib is given between two polls. */
-enum { SPAN_STEP = 32 * 1024 };
+enum { SPAN_STEP = 64 * 1024 };
 
 /* The slots that a span takes among a builtin's arguments: (byte[], int, int) or (long, int). */
 enum { SPAN_SLOTS = 3 };

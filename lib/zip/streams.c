@@ -1,4 +1,4 @@
-/* Inflater and Deflater. zlib reads an array one run at a time, and writes one through a buffer, since it is
+/* Inflater and Deflater. zlib reads an array in short stretches, and writes one through a buffer, since it is
  * quick only with room ahead of it. The thread stays in THREAD_JAVA and polls between steps. */
 #include "lib/builtin.h"
 #include "lib/native/resources.h"
@@ -15,6 +15,8 @@
 
 /* What zlib will come to hold for a stream. It is charged at once, so only a constructor meets the limit. */
 enum { INFLATER_BYTES = 40 * 1024, DEFLATER_BYTES = 264 * 1024 };
+
+enum { GATHERED_SIZE = 16 * 1024 };
 
 typedef struct Stream {
     z_stream zlib;
@@ -96,13 +98,24 @@ static bool settle(Thread *thread, Transfer *transfer, ArrayRun input, ArrayRun 
            array_write(thread, handle_array(transfer->output.array), offset, output.data, written);
 }
 
+/* Each call of zlib has its price, so arraylets are gathered, but never more than the output could need. */
+static ArrayRun next_input(const Transfer *transfer, uint8_t gathered[GATHERED_SIZE]) {
+    Span input = transfer->input;
+    ArrayRun run = span_head(input);
+    size_t size = MIN_OF(MIN_OF(input.size, transfer->output.size), GATHERED_SIZE);
+    if (run.size >= size)
+        return run;
+    array_read(handle_array(input.array), input.offset, gathered, size);
+    return (ArrayRun){gathered, size};
+}
+
 /* Does what one call of `step` would do on contiguous memory, and returns its status. */
 static int run_in_steps(Thread *thread, Transfer *transfer, int (*step)(z_stream *, int), int flush) {
     z_stream *zlib = &transfer->stream->zlib;
-    uint8_t buffer[SPAN_STEP / 2];
+    uint8_t gathered[GATHERED_SIZE], buffer[SPAN_STEP];
     bool is_buffered = !span_is_contiguous(transfer->output) || transfer->output.size == 0;
     for (;;) {
-        ArrayRun input = span_head(transfer->input);
+        ArrayRun input = next_input(transfer, gathered);
         ArrayRun output = is_buffered ? (ArrayRun){buffer, MIN_OF(transfer->output.size, sizeof buffer)}
                                       : span_head(transfer->output);
         offer(transfer, input, output);

@@ -35,7 +35,8 @@ class Libraries(support.TestCase):
 
     def test_each_task_has_its_own_globals(self) -> None:
         pairs = [("a", "b"), ("b", "a"), ("c", "a")]
-        results = support.run_tasks([["--env", f"WORD={own}", *self.program(own, other)] for own, other in pairs], "-j2")
+        tasks: list[list[Word]] = [["--env", f"WORD={own}", *self.program(own, other)] for own, other in pairs]
+        results = support.run_tasks(tasks, "-j2")
         for (own, _), result in zip(pairs, results):
             self.assert_result(result, f"1 1 {own} {self.library}\n{own} 1 2 {own} {self.library}\n")
 

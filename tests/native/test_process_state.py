@@ -22,7 +22,8 @@ class ProcessState(support.TestCase):
     def task(self, probe: str, setup: Setup, number: int, *other: str) -> list[Word]:
         variables = [word for item in setup.variables.items() for word in ("--env", "=".join(item))]
         program = fixture("ProcessState", probe, str(number), *other)
-        return ["--cwd", self.scratch / f"home{number}", f"-Dmeeting={self.scratch}", *variables, *setup.options, *program]
+        home = self.scratch / f"home{number}"
+        return ["--cwd", home, f"-Dmeeting={self.scratch}", *variables, *setup.options, *program]
 
     def check(self, probe: str, setups: Sequence[Setup] = (Setup(), Setup())) -> None:
         expected = []
@@ -79,7 +80,8 @@ class ProcessState(support.TestCase):
         self.check("environment", [Setup(variables={"WORD": word, "TZ": zone}) for word, zone in zones.items()])
 
     def test_time_zones_that_are_spelt_out(self) -> None:
-        zones = ["JST-9", "<-0330>3:30", "CET-1CEST,M3.5.0,M10.5.0/3", "AEST-10AEDT,M10.1.0,M4.1.0/3", "AAA2BBB,J1/0,364"]
+        zones = ["JST-9", "<-0330>3:30", "CET-1CEST,M3.5.0,M10.5.0/3"]
+        zones += ["AEST-10AEDT,M10.1.0,M4.1.0/3", "AAA2BBB,J1/0,364"]
         program = fixture("ProcessState", "environment", "1")
         results = support.run_tasks([["--env", "WORD=", "--env", f"TZ={zone}", *program] for zone in zones])
         for zone, result in zip(zones, results):
