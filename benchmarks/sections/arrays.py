@@ -71,7 +71,7 @@ def by_optimisation(layouts: list[str], columns: dict[str, Figures]) -> Table:
 def large_arrays() -> Table:
     kinds = ["sparse", "copied", "zeroed"]
     table = Table("Heap for 32 lightly edited arrays of 4 MB", ["layout", *(f"{kind} MB" for kind in kinds)])
-    commands = {"java": [str(JAVA)], **{layout: [str(MVM), *options] for layout, options in LAYOUTS.items()}}
+    commands = {"java, serial collector": [str(JAVA), "-XX:+UseSerialGC"], **{layout: [str(MVM), *options] for layout, options in LAYOUTS.items()}}
     for label, command in commands.items():
         table.add(label, *(float(support.run_checked(*command, *program("LargeArrays", kind)).stdout) for kind in kinds))
     return table
