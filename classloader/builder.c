@@ -7,6 +7,7 @@
 #include "classloader/verifier/verifier.h"
 #include "vm/array.h"
 #include "vm/class_state.h"
+#include "vm/descriptor.h"
 #include "vm/metaspace.h"
 #include "vm/opcodes.h"
 
@@ -213,15 +214,12 @@ Class *class_build_array(Class *component) {
 }
 
 Class *class_build_primitive(BasicType type) {
-#define X(name, letter, java_name, shift) java_name,
-    static const char *const names[] = {BASIC_TYPES(X)};
-#undef X
     Class draft = {
         .kind = CLASS_PRIMITIVE,
         .element_type = type,
         .element_shift = type_shift(type),
         .is_trusted = true,
-        .name = symbol_of(names[type]),
+        .name = symbol_of(basic_type_name(type)),
         .package = symbol_of("java/lang"),
         .access = ACC_PUBLIC | ACC_ABSTRACT | ACC_FINAL,
     };

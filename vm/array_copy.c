@@ -1,5 +1,6 @@
 /* System.arraycopy: its checks, copying run by run, and sharing arraylets to be copied on write. */
 #include "vm/array_memory.h"
+#include "vm/descriptor.h"
 #include "vm/exception.h"
 #include "vm/safepoint.h"
 
@@ -32,10 +33,7 @@ VECTORIZED void move_references(uint8_t *to, const uint8_t *from, size_t bytes) 
 }
 
 static const char *element_name(const Class *class) {
-#define X(name, letter, java_name, shift) java_name,
-    static const char *const names[] = {BASIC_TYPES(X)};
-#undef X
-    return class->element_type == TYPE_REFERENCE ? "object array" : names[class->element_type];
+    return class->element_type == TYPE_REFERENCE ? "object array" : basic_type_name(class->element_type);
 }
 
 static bool throw_not_an_array(Thread *thread, const char *role, const Class *class) {

@@ -160,16 +160,13 @@ char *class_external_name(const Class *class) {
 }
 
 static void print_type(FILE *out, const char *descriptor) {
-#define X(name, letter, java_name, shift) java_name,
-    static const char *const names[] = {BASIC_TYPES(X)};
-#undef X
     size_t dimensions = strspn(descriptor, "[");
     const char *element = descriptor + dimensions;
     if (*element == 'L')
         for (const char *c = element + 1; *c != ';'; c++)
             fputc(*c == '/' ? '.' : *c, out);
     else
-        fputs(names[descriptor_type(*element)], out);
+        fputs(basic_type_name(descriptor_type(*element)), out);
     while (dimensions--)
         fputs("[]", out);
 }

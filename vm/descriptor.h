@@ -16,6 +16,14 @@ static inline BasicType descriptor_type(char letter) {
     }
 }
 
+/* As Java spells it, such as "int". */
+static inline const char *basic_type_name(BasicType type) {
+#define X(name, letter, java_name, shift) java_name,
+    static const char *const names[] = {BASIC_TYPES(X)};
+#undef X
+    return names[type];
+}
+
 /* Steps over one field descriptor. Parameters are walked as
  *     for (const char *p = descriptor->text + 1; *p != ')'; p = descriptor_skip(p)) */
 static inline const char *descriptor_skip(const char *type) {

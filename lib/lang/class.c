@@ -3,6 +3,7 @@
 #include "lib/library.h"
 
 #include "lib/reflect/members.h"
+#include "vm/descriptor.h"
 
 #include <string.h>
 
@@ -89,15 +90,12 @@ static Value get_protection_domain(Thread *thread, Value *args) {
 }
 
 static Value get_primitive_class(Thread *thread, Value *args) {
-#define X(name, letter, java_name, shift) java_name,
-    static const char *const names[] = {BASIC_TYPES(X)};
-#undef X
     if (!require_non_null(thread, args[0].ref))
         return NO_VALUE;
     char *name = string_to_utf8(args[0].ref);
     Class *class = NULL;
     for (BasicType type = 0; type < TYPE_COUNT; type++)
-        if (type != TYPE_REFERENCE && strcmp(name, names[type]) == 0)
+        if (type != TYPE_REFERENCE && strcmp(name, basic_type_name(type)) == 0)
             class = vm.primitive_classes[type];
     if (!class)
         throw_new(thread, KNOWN_ClassNotFoundException, "%s", name);

@@ -150,15 +150,12 @@ static void print_class(FILE *out, Text name, bool is_parameter) {
 }
 
 static void print_parameter(FILE *out, const char *type) {
-#define X(name, letter, java_name, shift) java_name,
-    static const char *const primitives[] = {BASIC_TYPES(X)};
-#undef X
     size_t dimensions = strspn(type, "[");
     const char *element = type + dimensions;
     if (*element == 'L')
         print_class(out, (Text){element + 1, (uint32_t)(descriptor_skip(element) - element - 2)}, true);
     else
-        fputs(primitives[descriptor_type(*element)], out);
+        fputs(basic_type_name(descriptor_type(*element)), out);
     for (; dimensions > 0; dimensions--)
         fputs("[]", out);
 }
