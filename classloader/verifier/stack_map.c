@@ -120,7 +120,7 @@ static StackMap read_stack_map(Verifier *verifier) {
         *frame = reader.frame;
         map[bci] = frame;
     }
-    require(&reader, count == 0 || reader.at == reader.end, "wrong attribute size");
+    require(&reader, reader.at == reader.end, "wrong attribute size");
     return map;
 }
 

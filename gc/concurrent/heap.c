@@ -5,6 +5,7 @@
 #include "vm/exception.h"
 
 #include <sched.h>
+#include <sys/mman.h>
 
 /* A fresh page costs more than a cycle of a small heap does, so the heap grows in modest steps. */
 #define STEP_BYTES (12 * MB)
@@ -135,10 +136,14 @@ static void share_arraylet(const Array *owner UNUSED, const uint8_t *arraylet) {
 bool concurrent_start(void) {
     const ChunkMap *map = &vm.heap->pool.map;
     vm.heap->space = gas_space_create((GasRange){(uint8_t *)map->base, map->size});
+    if (!vm.heap->space)
+        return false;
+    /* As for the pool itself: the barrier and the last stop range over all of this table. */
+    madvise((void *)vm.heap->space->pending, map->size >> SHADE_SHIFT, MADV_HUGEPAGE);
     vm.hooks.allocate = allocate_beyond_tlab;
     vm.hooks.allocate_arraylet = allocate_arraylet;
     vm.hooks.share_arraylet = share_arraylet;
-    return vm.heap->space != NULL;
+    return true;
 }
 
 static unsigned collector_count(void) {
