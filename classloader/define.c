@@ -246,7 +246,8 @@ static bool publish_hidden(Thread *thread, LoaderRecord *loader, const ClassDefi
 static Class *define(Thread *thread, LoaderRecord *loader, const ClassDefinition *definition,
                      CacheRequest *request, Lineage *lineage) {
     if (!check_name(thread, loader, request->source, definition->name) ||
-        !load_supertypes(thread, loader, request->source, lineage) || !unload_make_room(thread))
+        !load_supertypes(thread, loader, request->source, lineage) ||
+        !unload_make_room(thread, definition->bytes.length))
         return NULL;
     Handle mirror = handle_new(thread, mirror_new(thread));
     if (!handle_get(mirror))

@@ -106,26 +106,26 @@ void unload_classes(Task *task) {
     loaders->charge_to_collect = loaders->charge * 2;
 }
 
-static bool charge_exceeds(Thread *thread, size_t limit, bool or_is_due) {
+static bool charge_exceeds(Thread *thread, size_t more, size_t limit, bool or_is_due) {
     LOCK_LOADERS(thread);
     size_t due = MAX_OF(loaders->charge_to_collect, FIRST_CHARGE_TO_COLLECT);
     family_report(&thread->task->account, FAMILY_METADATA, loaders->charge);
     if (vm.classes->cache.busy_bytes > CROWDED)
         limit = MIN_OF(limit, MODEST_CHARGE);
-    return loaders->charge > (or_is_due ? MIN_OF(limit, due) : limit) ||
-           family_room(&thread->task->account, FAMILY_METADATA) < 0;
+    return loaders->charge + more > (or_is_due ? MIN_OF(limit, due) : limit) ||
+           family_room(&thread->task->account, FAMILY_METADATA) < (int64_t)more;
 }
 
-bool unload_make_room(Thread *thread) {
+bool unload_make_room(Thread *thread, size_t file_size) {
     size_t limit =
         thread->task->limits.max_metadata ? thread->task->limits.max_metadata : DEFAULT_CHARGE_LIMIT;
     cache_trim(false);
-    if (!charge_exceeds(thread, limit, true))
+    if (!charge_exceeds(thread, file_size, limit, true))
         return true;
     heap_collect(thread, COLLECT_MAJOR);
-    if (!thread->exception && charge_exceeds(thread, limit, false))
+    if (!thread->exception && charge_exceeds(thread, file_size, limit, false))
         heap_collect(thread, COLLECT_LAST_RESORT);
-    if (!thread->exception && charge_exceeds(thread, limit, false))
+    if (!thread->exception && charge_exceeds(thread, file_size, limit, false))
         throw_out_of_memory(thread, "Metaspace");
     return !thread->exception;
 }

@@ -12,6 +12,6 @@ void unload_trace_loader(Task *task, Object *loader, RootVisitor *visitor);
 void unload_classes(Task *task);
 
 /* A task is charged the footprint of each class that it defines, whether or not others share it. Before a
- * definition, this collects if the charge has grown much, and throws OutOfMemoryError if it stays beyond
- * the task's limit. */
-bool unload_make_room(Thread *thread);
+ * definition, this collects if the charge has grown much, and throws OutOfMemoryError if the new class's
+ * file would still take it beyond the task's limit. */
+bool unload_make_room(Thread *thread, size_t file_size);
