@@ -114,6 +114,7 @@
     X(Class, module, "Ljava/lang/Module;", DECLARED) \
     X(Class, name, "Ljava/lang/String;", DECLARED) \
     X(Class, vm_class, "J", INJECTED) \
+    X(Class, vm_modifiers, "I", INJECTED) /* their complement, once they have been asked for */ \
     X(Class, vm_failure, "Ljava/lang/Object;", INJECTED) /* why it could not be initialised */ \
     X(Class, vm_nest_host, "Ljava/lang/Object;", INJECTED) \
     X(Class, vm_outcomes, "Ljava/lang/Object;", INJECTED) /* see classloader/dynamic.c */ \

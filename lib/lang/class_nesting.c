@@ -60,7 +60,10 @@ static int32_t modifiers(const Class *class) {
 }
 
 static Value get_modifiers(Thread *thread UNUSED, Value *args) {
-    return int_value(modifiers(receiver(args)));
+    Object *mirror = args[0].ref;
+    if (!FIELD(int32_t, mirror, Class_vm_modifiers))
+        FIELD(int32_t, mirror, Class_vm_modifiers) = ~modifiers(receiver(args));
+    return int_value(~FIELD(int32_t, mirror, Class_vm_modifiers));
 }
 
 static bool check_agreement(Thread *thread, const Class *outer, const Class *inner) {
