@@ -100,7 +100,7 @@ void runtime_method_is_warmer(Thread *thread, Method *method) {
         executable->countdown = INT32_MAX;
         return;
     }
-    executable->countdown = HEAT_TO_COMPILE;
+    executable->countdown = heat_to_compile();
     if (!executable->profile) {
         ProfileWord *none = NULL, *profile = memory_allocate(method->code_length * sizeof(ProfileWord));
         if (!atomic_compare_exchange_strong(&executable->profile, &none, profile))

@@ -21,7 +21,7 @@
 #include <math.h>
 
 /* A loop polls, and is considered for compiling, once in so many turns. */
-enum { TURNS_PER_CHECK = 64, TURNS_BEFORE_REPLACEMENT = 2048 };
+enum { TURNS_PER_CHECK = 64 };
 
 static inline uint32_t pool_index(const Frame *frame, const uint8_t *pc) {
     return read_u16(frame->method->code + (pc - method_executable(frame->method)->quick) + 1);
@@ -507,7 +507,7 @@ loop_check: {
     if (runtime_add_heat(executable, TURNS_PER_CHECK)) runtime_method_is_warmer(thread, frame->method);
     profile = executable->profile;
     Value result;
-    bool may_compile = turns >= TURNS_BEFORE_REPLACEMENT || vm.options.mode == MODE_COMPILE;
+    bool may_compile = turns >= (uint32_t)heat_to_compile() / 3 * 2;
     if (profile && !thread->interpret_only && vm.hooks.run_compiled_loop(thread, frame, may_compile, &result))
         return result;
     goto resume;

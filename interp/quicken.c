@@ -72,7 +72,7 @@ static Executable *executable_new(Method *method) {
     bool has_code = method->code && !builtin;
     Executable *executable = memory_allocate(sizeof(Executable) + (has_code ? method->code_length : 0));
     executable->builtin = builtin;
-    executable->countdown = vm.options.mode == MODE_COMPILE ? 0 : HEAT_TO_PROFILE;
+    executable->countdown = heat_to_compile() / 100; /* what runs only a few times needs no profile */
     executable->put_field_use = method->name == vm.known.init ? USE_INITIALIZE_FIELD : USE_PUT_FIELD;
     executable->put_static_use = method->name == vm.known.clinit ? USE_INITIALIZE_STATIC : USE_PUT_STATIC;
     if (has_code)

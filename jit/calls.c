@@ -16,7 +16,7 @@ enum {
     TRIVIAL_SIZE = 10,
     SMALL_SIZE = 36,
     HOT_SIZE = 160,
-    HOT_CALLS = 120,
+
     INLINING_BUDGET = 1600,
     FORCED_BUDGET = 6000,
     MAX_DEPTH = 8,
@@ -62,7 +62,7 @@ static bool should_inline(const Compiler *c, Method *callee) {
     bool has_profile = method_executable(callee)->profile;
     if (c->inlined_bytes > INLINING_BUDGET || depth >= MAX_DEPTH || !has_profile || has_large_code(callee))
         return false;
-    return size <= (call_count(c) >= HOT_CALLS ? HOT_SIZE : SMALL_SIZE);
+    return size <= (call_count(c) > vm.options.calls_to_compile / 3 ? HOT_SIZE : SMALL_SIZE);
 }
 
 void enter_method_scope(Compiler *c, Method *method) {

@@ -84,7 +84,7 @@ void jit_retire(Jit *jit, Code *code) {
     Executable *executable = method_executable(code->method);
     if (code->entry_bci == METHOD_ENTRY) {
         /* A few more runs in the interpreter fill in the profile around the exits. */
-        executable->countdown = vm.options.mode == MODE_COMPILE ? 0 : HEAT_TO_COMPILE / 8;
+        executable->countdown = heat_to_compile() / 8;
         code->method->entry = vm.interpreter_entry;
     } else {
         _Atomic(Code *) *link = &executable->compiled->loops;

@@ -309,4 +309,12 @@ void translate_scope(Compiler *c) {
         if (c->is_reachable)
             translate_block(c, *block);
     }
+    /* An invented header may never be reached after all, and then neither are the loops around it. */
+    for (Block **block = scope->order; *block; block++) {
+        if ((*block)->loop && (*block)->join.state && !(*block)->join.is_sealed) {
+            join_enter(c, &(*block)->join);
+            scope->instruction.bci = (*block)->flow->start;
+            take_exit(c, EXIT_UNREACHED);
+        }
+    }
 }

@@ -30,6 +30,7 @@ TIERS: dict[str, list[str]] = {
     "default": [],
     "interpreter": ["-Xint"],
     "compiler": ["-Xcomp"],
+    "eager": ["--compile-after=3"],
     "stress": ["--gc-stress", "--verify-heap"],
     "arraylets": ["--first-n=64", "--arraylet=256"],
     "gas": ["--gc=gas", "--gc-stress", "--verify-heap"],

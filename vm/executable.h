@@ -4,7 +4,7 @@
  * Heat and profile are hints. Threads update them without locks, and a lost update does no harm. */
 #pragma once
 
-#include "vm/class.h"
+#include "vm/vm.h"
 
 /* A profile has a word for each byte of code, so an instruction owns as many words as it is long. */
 typedef _Atomic uint32_t ProfileWord;
@@ -34,7 +34,11 @@ static inline void profile_write(ProfileWord *word, uint32_t value) {
 }
 
 /* Heat is counted in turns of a loop. */
-enum { HEAT_PER_CALL = 8, HEAT_TO_PROFILE = 4 * HEAT_PER_CALL, HEAT_TO_COMPILE = 400 * HEAT_PER_CALL };
+enum { HEAT_PER_CALL = 8 };
+
+static inline int32_t heat_to_compile(void) {
+    return vm.options.mode == MODE_COMPILE ? 0 : (int32_t)vm.options.calls_to_compile * HEAT_PER_CALL;
+}
 
 typedef struct Executable {
     Builtin builtin;                        /* runs in place of the method, if set */

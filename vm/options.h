@@ -12,6 +12,7 @@ typedef enum ExecutionMode {
 typedef struct VmOptions {
     char *java_home;
     ExecutionMode mode;
+    uint32_t calls_to_compile;
     bool perf_map;
     bool jit_log; /* a line on stderr for each compilation and each retired method */
     size_t code_cache_size;
@@ -32,7 +33,8 @@ typedef struct VmOptions {
 } VmOptions;
 
 #define VM_OPTIONS_DEFAULT                     \
-    ((VmOptions){.code_cache_size = 240 * MB,  \
+    ((VmOptions){.calls_to_compile = 400,      \
+                 .code_cache_size = 240 * MB,  \
                  .class_cache_size = 256 * MB, \
                  .first_n = 4096,              \
                  .arraylet_size = 1024,        \

@@ -22,6 +22,8 @@ const Option vm_wide_options[] = {
      FIELD(gas)},
     {{"--total-heap"}, OPTION_SIZE, 0, "SIZE", "the most heap that all tasks together may hold",
      .minimum = 16 * MB, .maximum = 1024 * 1024 * MB, FIELD(total_heap)},
+    {{"--compile-after"}, OPTION_COUNT, 0, "CALLS", "how often a method runs before it is compiled",
+     .minimum = 1, .maximum = 1000000, FIELD(calls_to_compile)},
     {{"--code-cache"}, OPTION_SIZE, 0, "SIZE", "the most compiled code",
      .minimum = MB, .maximum = 1024 * MB, FIELD(code_cache_size)},
     {{"--class-cache"}, OPTION_SIZE, 0, "SIZE", "the most metadata kept for classes that no task uses",

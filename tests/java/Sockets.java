@@ -9,6 +9,13 @@ import java.util.*;
 
 /** TCP, UDP and Unix sockets on the loopback interface, selectors, and closing under a blocked thread. */
 public class Sockets {
+    /** Waits until the thread is in the system call that blocks it. */
+    static void awaitBlocked(Thread thread) throws InterruptedException {
+        for (StackTraceElement[] stack = {}; stack.length == 0 || !stack[0].isNativeMethod() || !stack[0].getMethodName().matches("accept|read0|poll|wait");
+             stack = thread.getStackTrace())
+            Thread.sleep(1);
+    }
+
     static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
     static final InetSocketAddress ANY_PORT = new InetSocketAddress(LOOPBACK, 0);
 
@@ -25,7 +32,7 @@ public class Sockets {
             show("echo", Arrays.equals(data, client.getInputStream().readAllBytes()), client.getInetAddress().getHostAddress());
             echo.join();
             Thread acceptor = start("closed in accept", server::accept);
-            Thread.sleep(30);
+            awaitBlocked(acceptor);
             server.close();
             acceptor.join();
         }
@@ -39,7 +46,7 @@ public class Sockets {
             client.write(ByteBuffer.wrap(new byte[] {1, 2, 3}));
             show("readable", selector.select(), peer.read(ByteBuffer.allocateDirect(10)));
             Thread reader = start("interrupted in read", () -> client.read(ByteBuffer.allocate(1)));
-            Thread.sleep(30);
+            awaitBlocked(reader);
             reader.interrupt();
             reader.join();
             show("closed by the interrupt", !client.isOpen());

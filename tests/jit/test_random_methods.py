@@ -6,7 +6,11 @@ from tests import support
 from tests.jit.random_program import random_program
 
 ROUNDS = "2500"
-VARIANTS: list[list[str]] = [["-Xint"], [], ["-Xcomp"], ["--arrays=contiguous"], [*support.TIERS["arraylets"], *support.TIERS["stress"]]]
+VARIANTS: list[list[str]] = [
+    *(support.TIERS[tier] for tier in ["interpreter", "default", "compiler", "eager"]),
+    ["--arrays=contiguous"],
+    [*support.TIERS["arraylets"], *support.TIERS["stress"]],
+]
 
 
 class RandomMethods(support.TestCase):
