@@ -60,7 +60,7 @@ void pause_end(Pause *pause) {
         resume_other_tasks(pause);
     if (pause->has_collected && pause->thread && heap_has_pending_references(task) &&
         vm.hooks.wake_reference_handler)
-        vm.hooks.wake_reference_handler(pause->thread);
+        vm.hooks.wake_reference_handler(task);
 }
 
 static Collection collection_begin(Pause *pause, bool is_major, const char *cause) {

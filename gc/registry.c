@@ -121,7 +121,9 @@ static void *run_janitor(void *unused UNUSED) {
     for (;;) {
         sleep(JANITOR_PERIOD_S);
         for (TaskHeap *heap = NULL; (heap = registry_next(heap));) {
-            if (has_idle_nursery(heap))
+            if (vm.options.gas && !heap->task->is_image)
+                concurrent_collect_if_idle(heap, LEAST_GAIN);
+            else if (has_idle_nursery(heap))
                 empty_nursery(heap);
         }
         pool_trim(&vm.heap->pool);

@@ -50,15 +50,16 @@ typedef struct Hooks {
     /* lib/ */
     Builtin (*find_builtin)(const Method *method); /* of a boot class, native or not; NULL if none. Leaf */
     Bytes (*find_own_class)(const Symbol *name);   /* in mvm.jar; `data` is NULL if it is not. Leaf */
-    Value (*call_jni)(Thread *thread, Method *method, Value *args); /* called as a Builtin is */
+    Value (*call_jni)(Thread *thread, Method *method, Value *args);   /* called as a Builtin is */
     bool (*keeps_initialization)(Thread *thread, const Class *class); /* of a provisional class */
     void (*visit_library_roots)(Task *task, RootVisitor *visitor, bool weak);
     void (*visit_native_roots)(Task *task, RootVisitor *visitor, bool weak);
     /* From the fault handler. True if the address lies in a file that the task mapped, and is now readable.
      */
     bool (*mend_mapping)(Task *task, void *address);
-    /* After a collection by `thread` that left references pending. Leaf. */
-    void (*wake_reference_handler)(Thread *thread);
+    /* After a collection that left references pending, on a thread of the task or while it is stopped. Leaf.
+     */
+    void (*wake_reference_handler)(Task *task);
 
     /* isolate/. Any thread may call these. */
     void (*watch_task)(Task *task);   /* call carriers_prod for it until that returns false */

@@ -23,9 +23,8 @@ typedef struct SpineEntry {
 typedef struct ConcurrentHeap {
     TaskHeap *heap;
     GasHeap *gas;
-    bool ignores_limits;             /* while the start image is copied in */
-    _Atomic bool is_closing;         /* the heap is being released */
-    _Atomic bool has_new_references; /* pending, and the Reference Handler has not been woken */
+    bool ignores_limits;     /* while the start image is copied in */
+    _Atomic bool is_closing; /* the heap is being released */
     _Atomic uint64_t allocated_at_last_cycle;
     uint64_t charged_cpu_ns; /* of the collector's threads, which count as the task's */
 
@@ -49,6 +48,7 @@ void concurrent_attach(Thread *thread);
 void concurrent_detach(Thread *thread);
 void concurrent_collect(TaskHeap *heap, Thread *thread,
                         GasCycleKind kind); /* `thread` is NULL from outside the task */
+void concurrent_collect_if_idle(TaskHeap *heap, size_t least_gain); /* for the janitor; it does not wait */
 
 /* cycle.c: fills in the callbacks that trace. */
 void concurrent_configure_cycles(GasConfig *config);

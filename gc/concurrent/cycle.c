@@ -290,7 +290,8 @@ static void drop_the_unmarked(Remark *remark) {
     }
     concurrent->loaders.count = 0;
     concurrent->is_marking = false;
-    concurrent->has_new_references = concurrent->heap->pending_references != NULL;
+    if (concurrent->heap->pending_references)
+        vm.hooks.wake_reference_handler(task);
 }
 
 static void trace_while_running(const ConcurrentHeap *concurrent, GasMarker *marker) {
@@ -323,6 +324,7 @@ static void before_cycle(void *runtime, GasCycleKind kind) {
     ReferenceMode mode = heap->task->is_image      ? REFERENCES_KEEP_ALL
                          : kind == GAS_LAST_RESORT ? REFERENCES_CLEAR_SOFT
                                                    : REFERENCES_KEEP_SOFT;
+    concurrent->allocated_at_last_cycle = heap->task->counters.allocated_bytes;
     concurrent->references = (References){heap, mode, .is_live = is_live, .keep = keep_referent};
     concurrent->collection =
         (Collection){true, kind == GAS_LAST_RESORT ? "concurrent, last resort" : "concurrent", clock_nanos(),

@@ -60,12 +60,6 @@ static bool set_waiting(void *runtime UNUSED, void *context, bool is_waiting) {
 
 /* Allocation. */
 
-/* The collector's threads are not the task's, and cannot start one for it. */
-static void pass_on_references(Thread *thread, ConcurrentHeap *concurrent) {
-    if (concurrent->has_new_references && atomic_exchange(&concurrent->has_new_references, false))
-        vm.hooks.wake_reference_handler(thread);
-}
-
 static void keep_up_stress(ConcurrentHeap *concurrent) {
     const TaskHeap *heap = concurrent->heap;
     uint64_t allocated = heap->task->counters.allocated_bytes,
@@ -101,7 +95,6 @@ static bool refill(Thread *thread, size_t bytes) {
         pause_count(thread->task, thread->mutator->wait_ns);
         thread->mutator->wait_ns = 0;
     }
-    pass_on_references(thread, concurrent);
     if (!is_refilled && thread->task->is_killed)
         throw_kill(thread);
     else if (!is_refilled)
@@ -210,6 +203,14 @@ void concurrent_detach(Thread *thread) {
 
 void concurrent_collect(TaskHeap *heap, Thread *thread, GasCycleKind kind) {
     gas_collect(heap->concurrent->gas, thread ? thread->mutator : NULL, kind);
-    if (thread)
-        pass_on_references(thread, heap->concurrent);
+}
+
+/* Without this, a task that has stopped allocating would keep its garbage for ever. */
+void concurrent_collect_if_idle(TaskHeap *heap, size_t least_gain) {
+    uint64_t allocated = heap->task->counters.allocated_bytes;
+    int64_t recent = (int64_t)(allocated - heap->allocated_at_last_round);
+    int64_t uncollected = (int64_t)(allocated - heap->concurrent->allocated_at_last_cycle);
+    heap->allocated_at_last_round = allocated;
+    if (uncollected >= (int64_t)least_gain && recent < uncollected / 64)
+        gas_request(heap->concurrent->gas, GAS_MAJOR);
 }

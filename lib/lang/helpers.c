@@ -47,9 +47,9 @@ static void rouse(Thread *helper) {
         helper->binding = THREAD_DORMANT;
 }
 
-void helpers_wake_reference_handler(Thread *thread) {
-    Thread *handler = thread->task->reference_handler;
-    if (!handler || thread->task->is_image)
+void helpers_wake_reference_handler(Task *task) {
+    Thread *handler = task->reference_handler;
+    if (!handler || task->is_image)
         return;
     rouse(handler);
     thread_wake(handler);

@@ -14,4 +14,4 @@ bool helpers_include(const Object *object);
 void helpers_add(Thread *helper);
 
 /* The hook of that name. */
-void helpers_wake_reference_handler(Thread *thread);
+void helpers_wake_reference_handler(Task *task);

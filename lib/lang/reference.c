@@ -21,7 +21,7 @@ static Value take_pending(Thread *thread, Value *args UNUSED) {
 static Value has_pending(Thread *thread, Value *args UNUSED) {
     bool has_any = heap_has_pending_references(thread->task);
     if (has_any)
-        vm.hooks.wake_reference_handler(thread);
+        vm.hooks.wake_reference_handler(thread->task);
     return int_value(has_any);
 }
 

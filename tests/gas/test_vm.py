@@ -50,6 +50,11 @@ class Heaps(support.TestCase):
         (task,) = support.run_tasks([fixture("HeapWork", "churn", "50")], GAS)
         self.assertTrue(50 * MB <= task.row["allocated_bytes"] < 54 * MB, task.row)
 
+    def test_an_idle_task_is_collected_and_hears_of_it(self) -> None:
+        self.assert_result(support.mvm(GAS, "-Xmn200m", *fixture("HeapWork", "rest")), "true\ntrue\n")
+        for task in support.run_tasks([fixture("HeapWork", "await-queue")] * 2, GAS):
+            self.assert_result(task, "true\n")
+
     def test_heap_reports_are_refused_by_name(self) -> None:
         result = support.mvm(GAS, "--heap-report", self.scratch / "report.json", *fixture("Hello"))
         self.assertEqual(result.status, 1)
