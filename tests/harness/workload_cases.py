@@ -13,6 +13,7 @@ from tests.workloads.workload import Outcome, Workload, all_workloads, run_as_ta
 MODES = {
     "interpreter": support.TIERS["interpreter"],
     "compiler": support.TIERS["compiler"],
+    "eager": support.TIERS["eager"],
     "verify-heap": ["--verify-heap"],
     "arraylets": support.TIERS["arraylets"],
     "gas": ["--gc=gas", "--verify-heap"],
@@ -51,3 +52,4 @@ def cases() -> Iterator[Case]:
     for program in all_workloads(support.ROOT / "tests/programs"):
         yield Case(f"programs/{program.name}/alone", partial(check_alone, program), slow=True)
         yield Case(f"programs/{program.name}/tasks", partial(check_tasks, [program] * 3, "-j", "2"), slow=True)
+        yield Case(f"programs/{program.name}/eager", partial(check_tasks, [program] * 2, *MODES["eager"]), slow=True)
