@@ -35,5 +35,6 @@ Executable *method_prepare(Method *method);
 uint32_t quick_call_site(const Method *method, uint32_t bci);
 
 static inline uint16_t quick_operand(const uint8_t *pc) {
-    return *(const __attribute__((aligned(1))) uint16_t *)(pc + 1);
+    typedef uint16_t Unaligned __attribute__((aligned(1)));
+    return *(const Unaligned *)(pc + 1);
 }

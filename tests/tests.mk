@@ -5,7 +5,7 @@ JOBS ?= $(shell nproc)
 WORKLOAD_PACKAGES := $(wildcard tests/workloads/*/packages)
 RUN_TESTS = MVM_BUILD=$(BUILD) python3 tests/run.py --jobs $(JOBS)
 
-.PHONY: test test-all test-packages
+.PHONY: test test-all test-sanitized test-packages
 
 test: test-packages
 	+@$(RUN_TESTS) $(TESTS)
@@ -13,6 +13,17 @@ test: test-packages
 test-all: test-packages
 	@scripts/install-packages tests/programs/*/packages
 	+@$(RUN_TESTS) --all $(TESTS)
+	+@$(if $(TESTS),,$(MAKE) --no-print-directory test-sanitized)
+
+# A second build, under ASan and UBSan. The VM takes SIGSEGV for null checks and polls, and handles a failed malloc.
+# The leak checker cannot see the pointers that metadata holds, so leaks are left to `make soak`.
+SANITIZED_CFLAGS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+SANITIZED_TESTS := unit 'java/*/default' 'java/*/tasks' javac/alone sqlite-jni/alone tasks/medley isolates/java_api
+
+test-sanitized: test-packages
+	+@ASAN_OPTIONS=handle_segv=0:handle_sigbus=0:use_sigaltstack=0:allocator_may_return_null=1:detect_leaks=0 \
+	    UBSAN_OPTIONS=print_stacktrace=1 CFLAGS='$(SANITIZED_CFLAGS)' MVM_BUILD=$(BUILD)/sanitize \
+	    python3 tests/run.py --jobs $(JOBS) $(or $(TESTS),$(SANITIZED_TESTS))
 
 test-packages:
 	@scripts/install-packages scripts/packages/build scripts/packages/test $(WORKLOAD_PACKAGES)
