@@ -80,7 +80,7 @@ void report_write(Report *report, const ReportRow *row) {
     report_print_figures(out, &row->statistics);
     if (row->line)
         fprintf(out, ", \"line\": %zu", row->line);
-    fputs("}\n", out);
+    fputs(", \"version\": 1}\n", out);
     if (!draft_send(&draft, report->descriptor)) {
         fail(report);
         report_close(report);
