@@ -89,5 +89,6 @@ Continuation jit_exit(Thread *thread, uintptr_t *sp, Value *registers) {
     for (; activation_at(sp, NULL, &activation); sp = activation_caller_sp(&activation))
         if (activation.site->may_catch)
             return (Continuation){sp, stubs->exit};
+    registers[SCRATCH] = (Value){0}; /* the caller is C code, to which a failed call gives zero */
     return (Continuation){sp, stubs->plain_return};
 }
