@@ -23,7 +23,7 @@ CLI_SOURCES := $(call sources,isolate/cli)
 VM_SOURCES := $(filter-out $(CLI_SOURCES) gc/gas/python/%,$(call sources,$(LAYERS)))
 VM_OBJECTS := $(call objects,$(VM_SOURCES))
 CLI_OBJECTS := $(call objects,$(CLI_SOURCES))
-VM_LIBRARIES := -lffi -lisal -lz -lxxhash -ldl -lm
+VM_LIBRARIES := -lffi -lisal -lz -lxxhash -lmd -ldl -lm
 
 LIBJVM := $(BUILD)/lib/libjvm.so
 MVM := $(BUILD)/bin/mvm

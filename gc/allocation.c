@@ -186,6 +186,11 @@ static uint8_t *allocate_arraylet(Thread *thread, Handle owner) {
                     attempt_arraylet);
 }
 
+static uint8_t *try_allocate_arraylet(Thread *thread, Array *owner) {
+    Request request = {thread, thread->task->heap, vm.options.arraylet_size, {(Object **)&owner}};
+    return request.heap->concurrent || request.heap->analysis ? NULL : attempt_arraylet(&request);
+}
+
 static void share_arraylet(const Array *owner, const uint8_t *arraylet) {
     const Pool *pool = &vm.heap->pool;
     if (!chunk_is_young(&pool->map, owner))
@@ -195,5 +200,6 @@ static void share_arraylet(const Array *owner, const uint8_t *arraylet) {
 void allocation_start(void) {
     vm.hooks.allocate = allocate_beyond_tlab;
     vm.hooks.allocate_arraylet = allocate_arraylet;
+    vm.hooks.try_allocate_arraylet = try_allocate_arraylet;
     vm.hooks.share_arraylet = share_arraylet;
 }

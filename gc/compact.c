@@ -5,6 +5,7 @@
  * place follows from the live words before it in its card. So the objects that start in one card move
  * together, and one pass can both update and move them. Large objects stay where they are. */
 #include "gc/collectors.h"
+#include "gc/shared/roots.h"
 
 #include <string.h>
 
@@ -200,5 +201,7 @@ void compact(TaskHeap *heap, ClassList *reached) {
     settle(heap, &heap->pabs);
     settle(heap, &heap->large);
     arraylets_finish(heap);
+    if (heap->peer)
+        shared_remember_all(heap);
     unload_classes(heap->task, reached);
 }

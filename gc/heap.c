@@ -5,6 +5,7 @@
 #include "gc/concurrent/concurrent.h"
 #include "gc/image.h"
 #include "gc/registry.h"
+#include "gc/shared/peer.h"
 
 #include <string.h>
 #include <sys/mman.h>
@@ -21,6 +22,7 @@ const char *heap_start(void) {
         .start_time = clock_nanos(),
         .registry_lock = PTHREAD_MUTEX_INITIALIZER,
         .visit_ended = PTHREAD_COND_INITIALIZER,
+        .mappings_lock = PTHREAD_MUTEX_INITIALIZER,
         .global_stop_lock = PTHREAD_MUTEX_INITIALIZER,
     };
     policy_start();
@@ -52,6 +54,8 @@ void heap_release(Task *task) {
     TaskHeap *heap = task->heap;
     if (!heap)
         return;
+    if (heap->peer)
+        peer_detach(heap);
     if (heap->concurrent)
         concurrent_close(heap);
     registry_remove(heap);

@@ -90,6 +90,14 @@ static inline uint8_t *pool_card(const Pool *pool, const void *address) {
     return (uint8_t *)(pool->card_base + ((uintptr_t)address >> CARD_SHIFT));
 }
 
+static inline bool pool_has_dirty_card(const Pool *pool, Object **first, Object **end) {
+    for (const uint8_t *card = pool_card(pool, first); card <= pool_card(pool, end - 1); card++) {
+        if (*card != CARD_CLEAN)
+            return true;
+    }
+    return false;
+}
+
 static inline MarkCell *pool_mark_cell(const Pool *pool, const void *address) {
     return &pool->marks[(uintptr_t)address >> CARD_SHIFT];
 }

@@ -1,6 +1,7 @@
 /* The minor collector. It works depth first from a stack of slots, so an object's children end up beside it,
  * and each is prefetched while it waits on the stack. */
 #include "gc/collectors.h"
+#include "gc/shared/roots.h"
 
 #include <string.h>
 
@@ -104,7 +105,10 @@ static ALWAYS_INLINE Object *evacuate(Scavenger *scavenger, Object *object, size
 static __attribute__((noinline)) void promote_large(Scavenger *scavenger, Object *object) {
     Extent extent = {(uint8_t *)object, align_up(object_size(object, object_class(object)), CHUNK_SIZE)};
     pool_set_kind(scavenger->heap->pool, extent, CHUNK_TENURED);
-    pool_clean_cards(scavenger->heap->pool, extent);
+    if (!scavenger->heap->peer)
+        pool_clean_cards(scavenger->heap->pool, extent);
+    else
+        memset(pool_card(scavenger->pool, object), CARD_DIRTY, extent.size / CARD_SIZE);
     vector_push(&scavenger->wide_objects, object);
 }
 
@@ -183,14 +187,6 @@ static void scan_remembered(void *context, Slots slots) {
     scan_slots(scavenger, slots, REMEMBERED);
 }
 
-static bool has_dirty_card(const Pool *pool, Slots slots) {
-    for (const uint8_t *card = pool_card(pool, slots.first); card <= pool_card(pool, slots.end - 1); card++) {
-        if (*card != CARD_CLEAN)
-            return true;
-    }
-    return false;
-}
-
 /* Zero compression waits for the spine's promotion: until then the array is probably still being filled. */
 static void keep_arraylets(Scavenger *scavenger, Array *array) {
     bool is_old = !chunk_is_young(&scavenger->pool->map, array);
@@ -204,7 +200,8 @@ static void keep_arraylets(Scavenger *scavenger, Array *array) {
         if (!(*state & ARRAYLET_OLD))
             *state |= is_old ? ARRAYLET_OLD : ARRAYLET_MARKED;
         Slots slots = arraylet_slots(arraylet);
-        if (!is_scanned && (*state & ARRAYLET_OF_REFERENCES) && has_dirty_card(scavenger->pool, slots))
+        if (!is_scanned && (*state & ARRAYLET_OF_REFERENCES) &&
+            pool_has_dirty_card(scavenger->pool, slots.first, slots.end))
             scan_remembered(scavenger, slots);
     }
 }
@@ -253,6 +250,8 @@ static void scan_card(Scavenger *scavenger, uint8_t *card, uint8_t *object, cons
         object += object_size((Object *)object, class);
     }
     drain(scavenger, scan.top);
+    if (UNLIKELY(scavenger->heap->peer))
+        shared_remember(scavenger->heap, card, MIN_OF(card + CARD_SIZE, span_top));
 }
 
 /* Promotion goes on meanwhile, so the list may move, and the last card may gain objects that made it dirty.
@@ -294,6 +293,8 @@ static void scan_arraylet_card(Scavenger *scavenger, uint8_t *card) {
         else
             *pool_card(scavenger->pool, card) = CARD_DIRTY;
     }
+    if (UNLIKELY(scavenger->heap->peer))
+        shared_remember(scavenger->heap, card, card + CARD_SIZE);
 }
 
 static void scan_arraylet_cards(Scavenger *scavenger) {
@@ -363,6 +364,14 @@ static void sweep_young_large(TaskHeap *heap) {
     heap->young_large.size = 0;
 }
 
+/* In what has been promoted since the last of `count` PABs was filled up to `top`. */
+static void remember_shared_since(const TaskHeap *heap, uint32_t count, const uint8_t *top) {
+    for (uint32_t i = count ? count - 1 : 0; i < heap->pabs.spans.count; i++) {
+        const Span *pab = &heap->pabs.spans.items[i];
+        shared_remember(heap, i + 1 == count ? top : pab->start, pab->top);
+    }
+}
+
 void scavenge(TaskHeap *heap, ReferenceMode mode) {
     Scavenger scavenger = {
         .visitor = {.visit = visit_root},
@@ -375,7 +384,11 @@ void scavenge(TaskHeap *heap, ReferenceMode mode) {
         .references = {heap, mode, .collector = &scavenger, .is_live = is_live, .keep = keep_referent},
     };
     make_room(&scavenger, scavenger.slots.items);
+    uint32_t pab_count = heap->pabs.spans.count;
+    const uint8_t *pab_top = scavenger.pab->top;
     evacuate_all(&scavenger);
+    if (UNLIKELY(heap->peer))
+        remember_shared_since(heap, pab_count, pab_top);
     vector_free(&scavenger.slots);
     vector_free(&scavenger.wide_objects);
 

@@ -38,6 +38,7 @@ struct TaskHeap {
     uint32_t thread_count;
     struct ConcurrentHeap *concurrent; /* under --gc=gas, in place of the spaces above */
 
+    struct Peer *peer; /* once it is attached to a segment of shared objects */
     Object *pending_references;
     struct HeapImage *image; /* set once the task is frozen */
     ptrdiff_t image_shift;   /* in a copy: from an object of the image to the task's own */
@@ -63,6 +64,9 @@ typedef struct VmHeap {
     pthread_mutex_t registry_lock;
     pthread_cond_t visit_ended;
     TaskHeap *first;
+
+    pthread_mutex_t mappings_lock;
+    struct Mapping *mappings; /* the segments that its tasks are attached to */
 
     pthread_mutex_t global_stop_lock; /* --global-safepoints */
 } VmHeap;

@@ -65,7 +65,7 @@ static bool looks_like_class(MetaRef ref) {
 static void check_slot(Verifier *verifier, Object **slot) {
     const Pool *pool = verifier->heap->pool;
     Object *object = *slot;
-    if (!object)
+    if (!object || is_shared(object))
         return;
     if ((uintptr_t)object % WORD_SIZE || !holds(verifier, object, sizeof(Object)) ||
         chunk_kind(&pool->map, object) == CHUNK_ARRAYLETS)

@@ -17,6 +17,7 @@
 #include "vm/exception.h"
 #include "vm/monitor.h"
 #include "vm/safepoint.h"
+#include "vm/shared.h"
 
 #include <math.h>
 
@@ -103,6 +104,8 @@ static inline Class *named_interface(const Link *links, const Frame *frame, cons
 #define SAVE() (frame->pc = pc, frame->sp = sp)
 #define TRY(succeeded) do { SAVE(); if (UNLIKELY(!(succeeded))) goto exception; } while (0)
 #define THROW(call) do { SAVE(); call; goto exception; } while (0)
+#define CHECK_SHARED(place, value) \
+    do { if (UNLIKELY(is_shared(place))) TRY(shared_allows_store(thread, place, value)); } while (0)
 #define PROFILE() (profile + (pc - executable->quick))
 
 /* The slots of each kind of value, by the name of its member in a Value. */
@@ -366,7 +369,8 @@ op_ireturn_narrow:
     ARRAY_LOAD(aaload, Object *, ref)
     ARRAY_STORE(aastore, Object *, ref,
                 if (value.ref && UNLIKELY(!object_is_instance(value.ref, array_class(array)->component)))
-                    THROW(runtime_throw_array_store(thread, value.ref)),
+                    THROW(runtime_throw_array_store(thread, value.ref));
+                CHECK_SHARED(array, value.ref),
                 heap_store(thread, element, value.ref))
 op_arraylength:
     if (UNLIKELY(!sp[-1].array)) goto null_pointer;
@@ -383,7 +387,7 @@ op_this_getfield_reference: *sp++ = locals[0]; pc++;
     PUT_FIELD(putfield, 1, *(volatile int32_t *)address = sp[1].i)
     PUT_FIELD(putfield_narrow, 1, value_store(address, field->type, sp[1]))
     PUT_FIELD(putfield_wide, 2, *(volatile int64_t *)address = sp[1].j)
-    PUT_FIELD(putfield_reference, 1, heap_store(thread, address, sp[1].ref))
+    PUT_FIELD(putfield_reference, 1, CHECK_SHARED(address, sp[1].ref); heap_store(thread, address, sp[1].ref))
 op_getstatic: {
     const Field *field = LINKED(USE_GET_STATIC);
     INITIALIZE(field->holder);
@@ -447,12 +451,12 @@ op_invokedynamic: {
 op_new: {
     Class *class = LINKED(USE_NEW);
     INITIALIZE(class);
-    TRY(sp->ref = object_new(thread, class));
+    TRY(sp->ref = object_new_in_mode(thread, class));
     sp++;
     NEXT(3);
 }
 op_newarray:
-    TRY(sp[-1].array = array_new_primitive(thread, bytecode_array_type(pc[1]), sp[-1].i));
+    TRY(sp[-1].array = array_new_in_mode(thread, vm.primitive_array_classes[bytecode_array_type(pc[1])], sp[-1].i));
     NEXT(2);
 op_anewarray: {
     Class *component = LINKED(USE_CLASS);

@@ -4,6 +4,7 @@
 #include "classloader/resolve.h"
 #include "vm/array.h"
 #include "vm/exception.h"
+#include "vm/shared.h"
 #include "vm/task.h"
 
 #include <stdlib.h>
@@ -73,11 +74,11 @@ Array *runtime_new_reference_array(Thread *thread, Class *component, int32_t len
     Class *class = atomic_load_explicit(&component->array_class, memory_order_acquire);
     if (!class || class_state(thread, class)->status == CLASS_ABSENT)
         class = class_array_of(thread, component);
-    return class ? array_new(thread, class, length) : NULL;
+    return class ? array_new_in_mode(thread, class, length) : NULL;
 }
 
 static Array *new_nested_array(Thread *thread, Class *class, unsigned dimensions, const Value *lengths) {
-    Array *array = array_new(thread, class, lengths[0].i);
+    Array *array = array_new_in_mode(thread, class, lengths[0].i);
     if (!array || dimensions == 1)
         return array;
     HANDLE_SCOPE(thread);

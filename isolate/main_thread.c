@@ -8,12 +8,14 @@
 #include "isolate/life.h"
 #include "isolate/links/lives.h"
 #include "isolate/state.h"
+#include "jit/jit.h"
 #include "lib/boot.h"
 #include "lib/lang/threads.h"
 #include "vm/call.h"
 #include "vm/exception.h"
 
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 static bool boot_from_nothing(Thread *thread) {
@@ -69,10 +71,21 @@ static void run_program(Thread *thread) {
     task_end(task, task->life->main_has_thrown ? END_UNCAUGHT : END_RETURN, status);
 }
 
+static bool names_segment(const TaskSpec *spec) {
+    static const char key[] = "ipc.shm.file=";
+    for (size_t i = 0; i < spec->properties.count; i++)
+        if (strncmp(spec->properties.items[i], key, strlen(key)) == 0)
+            return true;
+    return false;
+}
+
 void main_thread_run(Thread *thread) {
     Task *task = thread->task;
     if (task->spec->notices)
         dprintf(STDERR_FILENO, "%s", task->spec->notices);
+    task->may_share = names_segment(task->spec);
+    if (task->may_share)
+        jit_expect_shared_objects();
     thread_enter_java(thread);
     task->life->image = image_obtain(thread);
     if (task->is_killed) {

@@ -245,7 +245,7 @@ static Guesses guess_targets(const Compiler *c, const Slot *receiver, Method *re
     MetaRef seen[] = {profile ? profile_read(profile + PROFILE_FIRST_CLASS) : 0,
                       profile ? profile_read(profile + PROFILE_SECOND_CLASS) : 0};
     if (receiver->flags & IS_HINTED) {
-        seen[0] = receiver->value.ref->class;
+        seen[0] = meta_ref(object_class(receiver->value.ref));
         seen[1] = 0;
     }
     bool has_more = seen[1] & PROFILE_MORE_CLASSES;

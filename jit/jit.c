@@ -140,6 +140,21 @@ static bool run_compiled_loop(Thread *thread, Frame *frame, bool may_compile, Va
     return true;
 }
 
+void jit_expect_shared_objects(void) {
+    Jit *jit = vm.jit;
+    if (!jit) {
+        vm.may_share = true;
+        return;
+    }
+    pthread_rwlock_wrlock(&jit->eviction_lock);
+    pthread_mutex_lock(&jit->lock);
+    for (uint32_t i = 0; !vm.may_share && i < jit->codes.count; i++)
+        jit_retire(jit, jit->codes.items[i]);
+    vm.may_share = true;
+    pthread_mutex_unlock(&jit->lock);
+    pthread_rwlock_unlock(&jit->eviction_lock);
+}
+
 const char *jit_start(void) {
     if (vm.options.mode == MODE_INTERPRET)
         return NULL;

@@ -17,3 +17,7 @@ bool jit_wants_sweep(void);
 void jit_sweep_begin(void);
 void jit_sweep_task(Task *task); /* the caller has a hold on it */
 void jit_sweep_end(void);
+
+/* Retires the code that knows nothing of shared objects (see vm/shared.h), and makes no more of it. A task
+ * that may meet one calls this before it runs any code. */
+void jit_expect_shared_objects(void);

@@ -24,10 +24,10 @@ int64_t routine_array_copy(Thread *thread, Array *from, int32_t from_index, Arra
     return array_copy_single_run(thread, from, from_index, to, to_index, count) ? 0 : DECLINED;
 }
 
-static void *allocate_if_room(Thread *thread, MetaRef class, size_t bytes) {
-    Object *object = tlab_take(thread, bytes);
+static void *allocate_if_room(Thread *thread, const Class *class, size_t bytes) {
+    Object *object = thread->shared_mode ? NULL : tlab_take(thread, bytes);
     if (object)
-        object->class = class;
+        object->class = meta_ref(class);
     return object;
 }
 
@@ -41,7 +41,7 @@ int64_t routine_copy_of_range(Thread *thread, Array *array, int32_t from, int32_
     if (!source || bytes > vm.options.first_n)
         return DECLINED;
     Array *copy =
-        allocate_if_room(thread, array->header.class, align_up(sizeof(Array) + bytes, sizeof(Value)));
+        allocate_if_room(thread, array_class(array), align_up(sizeof(Array) + bytes, sizeof(Value)));
     if (!copy)
         return DECLINED;
     copy->length = length;
@@ -60,7 +60,7 @@ int64_t routine_clone(Thread *thread, Object *object) {
     if (class->kind == CLASS_ARRAY)
         return routine_copy_of(thread, (Array *)object, ((Array *)object)->length);
     bool is_plain = class->is_cloneable && !class->has_finalizer && class->instance_kind == INSTANCE_PLAIN;
-    Object *copy = is_plain ? allocate_if_room(thread, object->class, class->instance_size) : NULL;
+    Object *copy = is_plain ? allocate_if_room(thread, class, class->instance_size) : NULL;
     if (!copy)
         return DECLINED;
     move_references((uint8_t *)(copy + 1), (uint8_t *)(object + 1), class->instance_size - sizeof(Object));
@@ -76,8 +76,8 @@ VECTORIZED static void fill_words(uint8_t *start, size_t bytes, uint64_t pattern
         start[i] = (uint8_t)pattern;
 }
 
-/* Runs of a shared arraylet are left to the method, which starts again from the first element. */
-int64_t routine_fill_range(UNUSED Thread *thread, Array *array, int32_t from, int32_t to, int64_t value) {
+/* If an arraylet would take a collection, the method starts again from the first element. */
+int64_t routine_fill_range(Thread *thread, Array *array, int32_t from, int32_t to, int64_t value) {
     static const uint64_t repeats[] = {0x0101010101010101, 0x0001000100010001, 0x0000000100000001, 1};
     if (!array || from < 0 || to < from || to > array->length)
         return DECLINED;
@@ -85,9 +85,12 @@ int64_t routine_fill_range(UNUSED Thread *thread, Array *array, int32_t from, in
     uint64_t pattern = (value & UINT64_MAX >> (64 - (8 << shift))) * repeats[shift];
     for (size_t offset = (size_t)from << shift, end = (size_t)to << shift; offset < end;) {
         ArrayRun run = array_run(array, offset, end - offset);
-        if (!array_element_if_writable(array, offset >> shift, shift))
-            return DECLINED;
-        fill_words(run.data, run.size, pattern);
+        if (pattern || !array_is_zero_arraylet(run.data)) {
+            run = array_try_run_for_write(thread, array, offset, end - offset);
+            if (!run.data)
+                return DECLINED;
+            fill_words(run.data, run.size, pattern);
+        }
         offset += run.size;
     }
     return 0;

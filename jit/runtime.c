@@ -9,6 +9,7 @@
 #include "vm/exception.h"
 #include "vm/monitor.h"
 #include "vm/safepoint.h"
+#include "vm/shared.h"
 
 #include <string.h>
 
@@ -82,11 +83,11 @@ Value slow_link_call_site(Thread *thread, Value *args) {
 }
 
 Value slow_new_object(Thread *thread, Value *args) {
-    return (Value){.ref = object_new(thread, metadata(args[0]))};
+    return (Value){.ref = object_new_in_mode(thread, metadata(args[0]))};
 }
 
 Value slow_new_array(Thread *thread, Value *args) {
-    return (Value){.array = array_new(thread, metadata(args[0]), args[1].i)};
+    return (Value){.array = array_new_in_mode(thread, metadata(args[0]), args[1].i)};
 }
 
 Value slow_new_multi_array(Thread *thread, Value *args) {

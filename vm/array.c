@@ -2,6 +2,7 @@
 #include "vm/allocation.h"
 #include "vm/array_memory.h"
 #include "vm/exception.h"
+#include "vm/shared.h"
 
 /* As in HotSpot, so that the library's growth policies behave alike. */
 enum { LONGEST_ARRAY = INT32_MAX - 2 };
@@ -81,8 +82,8 @@ Array *array_new_primitive(Thread *thread, BasicType type, int32_t length) {
 }
 
 /* Also tells whether the run may be written. */
-static ArrayRun find_run(const Array *array, size_t offset, size_t limit, bool *is_shared) {
-    *is_shared = false;
+static ArrayRun find_run(const Array *array, size_t offset, size_t limit, bool *is_borrowed) {
+    *is_borrowed = false;
     if (array_is_contiguous(array))
         return (ArrayRun){(uint8_t *)array->data + offset, limit};
     if (offset < vm.options.first_n)
@@ -91,32 +92,43 @@ static ArrayRun find_run(const Array *array, size_t offset, size_t limit, bool *
         return (ArrayRun){(uint8_t *)array->data, 0};
     uintptr_t entry = atomic_load_explicit(array_entry(array, offset), memory_order_acquire);
     size_t size = vm.options.arraylet_size - ((offset - vm.options.first_n) & (vm.options.arraylet_size - 1));
-    *is_shared = entry & ARRAYLET_SHARED;
+    *is_borrowed = entry & ARRAYLET_SHARED;
     return (ArrayRun){(uint8_t *)((entry & ~(uintptr_t)ARRAYLET_SHARED) + offset), MIN_OF(limit, size)};
 }
 
 ArrayRun array_run(const Array *array, size_t offset, size_t limit) {
-    bool is_shared;
-    return find_run(array, offset, limit, &is_shared);
+    bool is_borrowed;
+    return find_run(array, offset, limit, &is_borrowed);
 }
 
 ArrayRun array_run_for_write(Thread *thread, Handle array, size_t offset, size_t limit) {
     for (;;) {
-        bool is_shared;
-        ArrayRun run = find_run(handle_array(array), offset, limit, &is_shared);
-        if (LIKELY(!is_shared))
+        bool is_borrowed;
+        ArrayRun run = find_run(handle_array(array), offset, limit, &is_borrowed);
+        if (LIKELY(!is_borrowed))
             return run;
         if (!unshare_arraylet(thread, array, offset))
             return (ArrayRun){NULL, 0};
     }
 }
 
+ArrayRun array_try_run_for_write(Thread *thread, Array *array, size_t offset, size_t limit) {
+    bool is_borrowed;
+    ArrayRun run = find_run(array, offset, limit, &is_borrowed);
+    uint8_t *arraylet = is_borrowed ? vm.hooks.try_allocate_arraylet(thread, array) : NULL;
+    if (arraylet) {
+        install(thread, array, offset, arraylet, NULL);
+        run = find_run(array, offset, limit, &is_borrowed);
+    }
+    return is_borrowed ? (ArrayRun){NULL, 0} : run;
+}
+
 bool array_store_run(Thread *thread, Handle array, size_t offset, size_t bytes, RunSource locate,
                      const void *context) {
     for (;;) {
-        bool is_shared;
-        uint8_t *to = find_run(handle_array(array), offset, bytes, &is_shared).data;
-        if (!is_shared) {
+        bool is_borrowed;
+        uint8_t *to = find_run(handle_array(array), offset, bytes, &is_borrowed).data;
+        if (!is_borrowed) {
             move_elements(thread, to, locate(context), bytes, array_class(handle_array(array))->element_type);
             return true;
         }
@@ -138,13 +150,17 @@ static const uint8_t *locate_fixed(const void *address) {
 
 static bool set_in_shared_arraylet(Thread *thread, Array *array, uint32_t index, Value value) {
     const Class *class = array_class(array);
-    HANDLE_SCOPE(thread);
-    Value bits;
+    Value bits = {0};
     value_store(&bits, class->element_type, value);
+    if (value_load(&bits, class->element_type).bits == array_get(array, index).bits)
+        return true;
+    size_t size = (size_t)1 << class->element_shift;
+    if (array_try_run_for_write(thread, array, index * size, size).data)
+        return array_set(thread, array, index, value);
+    HANDLE_SCOPE(thread);
     const void *source =
         class->element_type == TYPE_REFERENCE ? (void *)handle_new(thread, value.ref).slot : &bits;
-    return array_store_run(thread, handle_new(thread, array), (size_t)index << class->element_shift,
-                           (size_t)1 << class->element_shift, locate_fixed, source);
+    return array_store_run(thread, handle_new(thread, array), index * size, size, locate_fixed, source);
 }
 
 bool array_set(Thread *thread, Array *array, uint32_t index, Value value) {
@@ -152,6 +168,8 @@ bool array_set(Thread *thread, Array *array, uint32_t index, Value value) {
     void *element = array_element_if_writable(array, index, class->element_shift);
     if (UNLIKELY(!element))
         return set_in_shared_arraylet(thread, array, index, value);
+    if (class->element_type == TYPE_REFERENCE && !shared_allows_store(thread, array, value.ref))
+        return false;
     if (class->element_type == TYPE_REFERENCE)
         heap_store(thread, element, value.ref);
     else

@@ -140,6 +140,9 @@ ArrayRun array_run(const Array *array, size_t offset, size_t limit);
 /* The same for writing. `data` is NULL on failure. References written through it need `heap_note_store`. */
 ArrayRun array_run_for_write(Thread *thread, Handle array, size_t offset, size_t limit);
 
+/* The same as a leaf. It fails, with nothing thrown, where it would have to collect. */
+ArrayRun array_try_run_for_write(Thread *thread, Array *array, size_t offset, size_t limit);
+
 /* Stores `bytes`, which lie within one run, with the barrier. `locate` gives their source again after
  * each safepoint. It allocates no arraylet to hold what is there already. */
 typedef const uint8_t *(*RunSource)(const void *context);

@@ -3,6 +3,7 @@
 #include "vm/descriptor.h"
 #include "vm/exception.h"
 #include "vm/safepoint.h"
+#include "vm/shared.h"
 
 #include <stdlib.h>
 
@@ -122,7 +123,7 @@ static bool copy_elements(Thread *thread, const Copy *copy, bool checks_types) {
             return throw_element_mismatch(thread, from_class->component, wanted);
         uint32_t index = (uint32_t)((copy->to_offset >> shift) + i);
         Array *to = handle_array(copy->to);
-        if (checks_types && LIKELY(index < to->inline_count))
+        if (checks_types && LIKELY(index < to->inline_count && !is_shared(to)))
             heap_store(thread, (Object **)to->data + index, value.ref);
         else if (!array_set(thread, to, index, value) || !safepoint_poll(thread))
             return false;
@@ -157,9 +158,11 @@ static ALWAYS_INLINE Copy take_piece(Copy *rest, bool is_backward) {
     return piece;
 }
 
-static const uint8_t *locate_source(const void *context) {
+static inline const uint8_t *locate_source(const void *context) {
     const Copy *piece = context;
-    return array_run(handle_array(piece->from), piece->from_offset, piece->bytes).data;
+    const Array *from = handle_array(piece->from);
+    unsigned shift = array_class(from)->element_shift;
+    return array_element(from, (uint32_t)(piece->from_offset >> shift), shift);
 }
 
 static __attribute__((noinline)) bool copy_into_shared(Thread *thread, Copy piece) {
@@ -242,6 +245,20 @@ static bool copy_or_share(Thread *thread, const Copy *copy) {
            copy_runs(thread, part_of(copy, end, copy->bytes - end));
 }
 
+static inline bool may_leak_private(const Object *from, const Object *to) {
+    return UNLIKELY(is_shared(to)) && !is_shared(from) && object_class(to)->element_type == TYPE_REFERENCE;
+}
+
+/* So that a copy that is refused changes nothing. Each store checks again, since the source may change. */
+static bool check_all_shared(Thread *thread, const Array *from, int32_t index, int32_t count,
+                             const Object *to) {
+    for (int32_t i = 0; i < count; i++) {
+        if (!shared_allows_store(thread, to, array_get(from, (uint32_t)(index + i)).ref))
+            return false;
+    }
+    return true;
+}
+
 static __attribute__((noinline)) bool check_and_copy(Thread *thread, Object *from, int32_t from_index,
                                                      Object *to, int32_t to_index, int32_t count) {
     if (!check_types(thread, from, to) ||
@@ -253,6 +270,9 @@ static __attribute__((noinline)) bool check_and_copy(Thread *thread, Object *fro
     Copy copy = {handle_new(thread, from), handle_new(thread, to), (size_t)from_index << shift,
                  (size_t)to_index << shift, (size_t)count << shift};
     bool checks_types = !class_is_subtype(class, object_class(to));
+    if (may_leak_private(from, to))
+        return check_all_shared(thread, (Array *)from, from_index, count, to) &&
+               copy_elements(thread, &copy, checks_types);
     if (checks_types || !vm.options.fast_array_copy)
         return copy_elements(thread, &copy, checks_types);
     return copy_or_share(thread, &copy);

@@ -83,6 +83,8 @@ static inline bool array_copy_single_run(Thread *thread, Array *from, int32_t fr
     const Class *class = array_class(to);
     if (UNLIKELY(array_class(from) != class) && !class_is_subtype(array_class(from), class))
         return false;
+    if (UNLIKELY(is_shared(to)) && class->element_type == TYPE_REFERENCE)
+        return false;
     unsigned shift = class->element_shift;
     const uint8_t *source = array_single_run(from, from_index, count, shift, 0);
     uint8_t *target = array_single_run(to, to_index, count, shift, ARRAYLET_SHARED);

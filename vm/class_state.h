@@ -16,6 +16,15 @@
 
 enum { TASK_TABLE_SIZE = 64 << 20 }; /* address space; only the pages in use take memory */
 
+/* Two tables for shared objects follow the classes' ranges. See shared.h. */
+enum {
+    MAX_SHARED_CLASSES = 4096,
+    STATE_BYTES_PER_SHARED_WORD = 16,
+    SHARED_CLASSES_OFFSET = TASK_TABLE_SIZE,
+    SHARED_WORDS_OFFSET = SHARED_CLASSES_OFFSET + MAX_SHARED_CLASSES * sizeof(MetaRef),
+    TASK_TABLE_END = SHARED_WORDS_OFFSET + TASK_TABLE_SIZE / STATE_BYTES_PER_SHARED_WORD * sizeof(uint32_t),
+};
+
 typedef enum __attribute__((packed)) ClassStatus {
     CLASS_ABSENT,
     CLASS_DEFINED,

@@ -15,6 +15,10 @@ typedef struct Hooks {
     /* Notes that `owner` now shares another array's arraylet. The task is stopped. Leaf. */
     void (*share_arraylet)(const Array *owner, const uint8_t *arraylet);
 
+    /* The same as `allocate_arraylet`, or NULL with nothing thrown if that would take a collection. Leaf. */
+    uint8_t *(*try_allocate_arraylet)(Thread *thread, Array *owner);
+    const struct SharedOperations *shared; /* set before there is any shared object */
+
     /* classloader/ */
     Class *(*load_boot_class)(Thread *thread, Symbol *name); /* throws NoClassDefFoundError */
     bool (*initialize_class)(Thread *thread, Class *class);

@@ -5,6 +5,7 @@
 #include "vm/exception.h"
 #include "vm/object.h"
 #include "vm/safepoint.h"
+#include "vm/shared.h"
 #include "vm/task.h"
 
 #include <string.h>
@@ -230,6 +231,8 @@ static bool acquire_in_turn(Thread *thread, Monitor *monitor, Waiter *entrant) {
 /* ---- Locking ---- */
 
 bool monitor_try_enter(Thread *thread, Object *object) {
+    if (UNLIKELY(is_shared(object)))
+        return vm.hooks.shared->try_enter(thread, object);
     for (;;) {
         uint32_t status = atomic_load_explicit(&object->status, memory_order_acquire);
         if (status_state(status) == STATUS_INFLATED) {
@@ -254,6 +257,8 @@ bool monitor_try_enter(Thread *thread, Object *object) {
 }
 
 bool monitor_enter(Thread *thread, Object *object) {
+    if (UNLIKELY(is_shared(object)))
+        return vm.hooks.shared->enter(thread, object);
     for (int i = 0; i < SPINS_BEFORE_BLOCKING; i++) {
         if (monitor_try_enter(thread, object))
             return true;
@@ -270,6 +275,8 @@ bool monitor_enter(Thread *thread, Object *object) {
 }
 
 bool monitor_exit(Thread *thread, Object *object) {
+    if (UNLIKELY(is_shared(object)))
+        return vm.hooks.shared->exit(thread, object);
     uint32_t status = atomic_load_explicit(&object->status, memory_order_acquire);
     for (; is_thin_lock_of(status, thread); status = object->status) {
         uint32_t after = status & STATUS_REENTRY_MASK ? status - ONE_REENTRY : status & STATUS_AGE_MASK;
@@ -296,6 +303,8 @@ static uint32_t owner_id(const Task *task, const Object *object) {
 }
 
 bool monitor_is_held(Thread *thread, Object *object) {
+    if (UNLIKELY(is_shared(object)))
+        return vm.hooks.shared->is_held(thread, object);
     return owner_id(thread->task, object) == thread->id;
 }
 
@@ -340,11 +349,13 @@ bool monitor_wait(Thread *thread, Object *object, int64_t millis) {
     }
     if (!check_owner(thread, object) || !thread_check_interrupt(thread, NULL))
         return false;
-    Monitor *monitor = inflate(thread->task, object);
-    Waiter waiter = {.thread = thread};
     thread->blocked_on = object;
     thread->waited_count++;
     thread_set_status(thread, millis ? THREAD_STATUS_WAITING_TIMED : THREAD_STATUS_WAITING);
+    if (UNLIKELY(is_shared(object)))
+        return vm.hooks.shared->wait(thread, object, millis ? deadline_after_millis(millis) : NO_DEADLINE);
+    Monitor *monitor = inflate(thread->task, object);
+    Waiter waiter = {.thread = thread};
     pthread_mutex_lock(&monitor->queues_lock);
     queue_append(&monitor->waiters, &waiter);
     pthread_mutex_unlock(&monitor->queues_lock);
@@ -364,6 +375,8 @@ bool monitor_notify(Thread *thread, Object *object, bool all) {
     if (!check_owner(thread, object))
         return false;
     uint32_t status = object->status;
+    if (UNLIKELY(is_shared(object)))
+        vm.hooks.shared->notify(thread, object, all);
     if (status_state(status) != STATUS_INFLATED)
         return true;
     Monitor *monitor = monitor_of(thread->task, status);
@@ -392,10 +405,10 @@ static uint32_t next_hash(Thread *thread) {
 
 int32_t object_identity_hash(Thread *thread, Object *object) {
     uint32_t status = atomic_load_explicit(&object->status, memory_order_acquire);
-    for (; status_state(status) == STATUS_UNLOCKED; status = object->status) {
+    for (; status_state(status) == STATUS_UNLOCKED || is_shared(object); status = object->status) {
         if (status_payload(status))
             return hash_from_payload(status_payload(status));
-        status_replace(object, status, status_with(status, STATUS_UNLOCKED, next_hash(thread)));
+        status_replace(object, status, status_with(status, status_state(status), next_hash(thread)));
     }
     Monitor *monitor = inflate(thread->task, object);
     uint32_t none = 0;

@@ -1,5 +1,6 @@
 #include "vm/allocation.h"
 #include "vm/array.h"
+#include "vm/shared.h"
 
 #include <string.h>
 
@@ -17,7 +18,7 @@ Object *object_new(Thread *thread, Class *class) {
 
 static Object *clone_array(Thread *thread, Handle original) {
     int32_t length = handle_array(original)->length;
-    Handle copy = handle_new(thread, array_new(thread, array_class(handle_array(original)), length));
+    Handle copy = handle_new(thread, array_new_in_mode(thread, array_class(handle_array(original)), length));
     if (!handle_get(copy) || !array_copy(thread, handle_get(original), 0, handle_get(copy), 0, length))
         return NULL;
     return handle_get(copy);
@@ -33,9 +34,28 @@ static Object *clone_instance(Thread *thread, Handle original) {
     return class->has_finalizer ? register_finalizer(thread, copy) : copy;
 }
 
+/* Each reference is checked in the copy, where no other thread can change it. */
+static Object *clone_as_shared(Thread *thread, Handle original) {
+    Class *class = object_class(handle_get(original));
+    Object *copy = object_new_in_mode(thread, class);
+    if (!copy)
+        return NULL;
+    memcpy(copy + 1, handle_get(original) + 1, class->instance_size - sizeof(Object));
+    for (const ReferenceRun *run = class->reference_runs;
+         run < class->reference_runs + class->reference_run_count; run++) {
+        for (uint32_t i = 0; i < run->count; i++) {
+            if (!shared_allows_store(thread, copy, ((Object **)object_field(copy, run->offset))[i]))
+                return NULL;
+        }
+    }
+    return copy;
+}
+
 Object *object_clone(Thread *thread, Object *object) {
     HANDLE_SCOPE(thread);
     Handle original = handle_new(thread, object);
-    return object_class(object)->kind == CLASS_ARRAY ? clone_array(thread, original)
-                                                     : clone_instance(thread, original);
+    if (object_class(object)->kind == CLASS_ARRAY)
+        return clone_array(thread, original);
+    return (allocates_shared(thread, object_class(object)) ? clone_as_shared : clone_instance)(thread,
+                                                                                               original);
 }

@@ -16,12 +16,14 @@ struct Object {
  *     STATUS_UNLOCKED   the identity hash, or 0 while it has none
  *     STATUS_THIN       the owner's thread id (21) | times re-entered (6)
  *     STATUS_INFLATED   an index into the task's monitors; the monitor keeps the hash
+ *     STATUS_SHARED     the identity hash, or 0. The object's lock is elsewhere: see shared.h
  *
  * Mutators change the word by compare-and-swap, and keep the age, which belongs to the collector. */
 enum {
     STATUS_UNLOCKED = 0,
     STATUS_THIN = 1,
     STATUS_INFLATED = 2,
+    STATUS_SHARED = 3,
     STATUS_LOCK_MASK = 3,
     STATUS_AGE_SHIFT = 2,
     STATUS_AGE_MASK = 7 << STATUS_AGE_SHIFT,
@@ -37,8 +39,19 @@ static inline int32_t hash_from_payload(uint32_t payload) {
     return (int32_t)(payload * HASH_SPREADER & INT32_MAX);
 }
 
+/* Shared objects (see shared.h) have a zone of addresses, two words before each, and a flag in its class. */
+enum { SHARED_ZONE_SHIFT = 44, SHARED_ZONE = 2, SHARED_HEADER_SIZE = 16 };
+#define SHARED_CLASS_FLAG ((uint32_t)1 << 31)
+
+static inline bool is_shared(const void *address) {
+    return (uintptr_t)address >> SHARED_ZONE_SHIFT == SHARED_ZONE;
+}
+
+__attribute__((cold, pure)) Class *shared_class_of(uint32_t word);
+
 static inline Class *object_class(const Object *object) {
-    return meta_pointer(object->class);
+    return UNLIKELY(object->class & SHARED_CLASS_FLAG) ? shared_class_of(object->class)
+                                                       : meta_pointer(object->class);
 }
 
 static inline bool object_is_instance(const Object *object, const Class *class) {
@@ -67,7 +80,7 @@ static inline void heap_shade(const Thread *thread, const Object *object) {
 static inline void heap_note_store(Thread *thread, Object **slot) {
     if (UNLIKELY(thread->mutator))
         heap_shade(thread, __atomic_load_n(slot, __ATOMIC_RELAXED));
-    else
+    else if (LIKELY(!is_shared(slot)))
         *(uint8_t *)(thread->card_base + ((uintptr_t)slot >> CARD_SHIFT)) = CARD_DIRTY;
 }
 

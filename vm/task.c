@@ -41,11 +41,11 @@ static uint8_t *table_take(void) {
     pthread_mutex_unlock(&vm.threads->lock);
     if (table)
         return table;
-    table = mmap(NULL, TASK_TABLE_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE,
+    table = mmap(NULL, TASK_TABLE_END, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE,
                  -1, 0);
     if (table == MAP_FAILED)
         return NULL;
-    madvise(table, TASK_TABLE_SIZE, MADV_NOHUGEPAGE);
+    madvise(table, TASK_TABLE_END, MADV_NOHUGEPAGE);
     return table;
 }
 
@@ -56,7 +56,7 @@ static void table_give_back(uint8_t *table) {
         vector_push(&vm.threads->spare_tables, table);
     pthread_mutex_unlock(&vm.threads->lock);
     if (!is_kept)
-        munmap(table, TASK_TABLE_SIZE);
+        munmap(table, TASK_TABLE_END);
 }
 
 bool task_create(Task *task) {

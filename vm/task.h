@@ -55,6 +55,7 @@ struct Task {
     _Atomic bool is_killed; /* set however it ends, to get rid of the threads that are left */
     _Atomic bool has_state; /* the later layers have made theirs */
     _Atomic bool is_booted; /* the class library can run any code */
+    bool may_share;         /* it was started with a segment for XMem */
     bool is_image;      /* it is, or is to become, a start image: it has one carrier, and runs no program */
     EndCause end_cause; /* these three are written once, before `is_killed` */
     int exit_status;

@@ -57,6 +57,9 @@ struct Thread {
     /* No other thread of the task is bound, so locking needs no atomic instruction. */
     _Atomic bool runs_alone;
 
+    bool shared_mode;                 /* what the program allocates is shared; see shared.h */
+    uint8_t *shared_top, *shared_end; /* the TLAB for that */
+
     uint32_t id; /* not 0; unique among the task's live threads */
     Task *task;
     _Atomic ThreadState state;
@@ -67,6 +70,7 @@ struct Thread {
     struct JniThread *jni; /* lib/'s part */
 
     Event event;             /* all its waits block here */
+    _Atomic(Bell *) bell;    /* or here, while it waits for another process */
     _Atomic bool has_permit; /* LockSupport's */
     Object *blocked_on;      /* the object that it waits to lock, or waits on */
     uint64_t blocked_count, waited_count;

@@ -3,6 +3,7 @@
 
 #include "vm/hooks.h"
 #include "vm/options.h"
+#include "vm/thread.h"
 #include "vm/well_known.h"
 
 #include <pthread.h>
@@ -18,6 +19,7 @@ typedef struct Vm {
     uintptr_t heap_base; /* the addresses from which all tasks take their heaps */
     size_t heap_size;
     const uint8_t *zero_arraylet;
+    _Atomic bool may_share; /* some task may, so compiled code must expect shared objects */
     Hooks hooks;
     WellKnown known;
     VmCounters counters;
@@ -47,10 +49,12 @@ static inline bool vm_heap_contains(const void *address) {
     return (uintptr_t)address - vm.heap_base < vm.heap_size;
 }
 
+Value call_method_privately(Thread *thread, Method *method, const Value *args);
+
 /* Runs exactly `method`, of an initialised class, with no dispatch. `args` holds raw references: they are
- * taken over before any safepoint. */
+ * taken over before any safepoint. What the VM calls allocates no shared object. */
 static inline Value call_method(Thread *thread, Method *method, const Value *args) {
-    return vm.hooks.invoke(thread, method, args);
+    return (UNLIKELY(thread->shared_mode) ? call_method_privately : vm.hooks.invoke)(thread, method, args);
 }
 
 /* Calls a well-known method: a static one after initialising its class, any other with virtual dispatch.

@@ -6,6 +6,7 @@
 #include "vm/thread.h"
 
 #include <linux/futex.h>
+#include <sched.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -35,6 +36,46 @@ void event_set(Event *event) {
         syscall(SYS_futex, &event->state, FUTEX_WAKE_PRIVATE, 1);
 }
 
+void futex_wait_until(_Atomic uint32_t *word, uint32_t seen, uint64_t deadline) {
+    struct timespec until = {.tv_sec = deadline / NANOS_PER_SECOND, .tv_nsec = deadline % NANOS_PER_SECOND};
+    syscall(SYS_futex, word, FUTEX_WAIT_BITSET, seen, deadline == NO_DEADLINE ? NULL : &until, NULL,
+            FUTEX_BITSET_MATCH_ANY);
+}
+
+void futex_wake_all(_Atomic uint32_t *word) {
+    syscall(SYS_futex, word, FUTEX_WAKE, INT32_MAX);
+}
+
+/* Now and then it yields, in case the one that it waits for wants this processor. */
+bool spin_until_changed(const _Atomic uint32_t *word, uint32_t seen, uint64_t nanos) {
+    enum { SPINS_BETWEEN_YIELDS = 128 };
+    for (uint64_t deadline = deadline_after(nanos); !deadline_has_passed(deadline); sched_yield()) {
+        for (int i = 0; i < SPINS_BETWEEN_YIELDS; i++) {
+            if (*word != seen)
+                return true;
+            spin_pause();
+        }
+    }
+    return false;
+}
+
+enum { BELL_HAS_SLEEPER = 1, BELL_STEP = 2 };
+
+uint32_t bell_listen(const Bell *bell) {
+    return bell->word & ~(uint32_t)BELL_HAS_SLEEPER;
+}
+
+void bell_wait(Bell *bell, uint32_t heard, uint64_t deadline) {
+    bell->word |= BELL_HAS_SLEEPER;
+    futex_wait_until(&bell->word, heard | BELL_HAS_SLEEPER, deadline);
+    bell->word &= ~(uint32_t)BELL_HAS_SLEEPER;
+}
+
+void bell_ring(Bell *bell) {
+    if (atomic_fetch_add(&bell->word, BELL_STEP) & BELL_HAS_SLEEPER)
+        futex_wake_all(&bell->word);
+}
+
 bool thread_block(Thread *thread, uint64_t deadline) {
     Task *task = thread->task;
     thread_leave_java(thread, THREAD_BLOCKED);
@@ -50,6 +91,9 @@ bool thread_block(Thread *thread, uint64_t deadline) {
 
 void thread_wake(Thread *thread) {
     event_set(&thread->event);
+    Bell *bell = thread->bell;
+    if (UNLIKELY(bell))
+        bell_ring(bell);
 }
 
 /* Lives on its thread's stack. `link` points at whatever points at it, or is NULL once it has been woken. */

@@ -27,6 +27,21 @@ typedef struct Event {
 void event_wait(Event *event, uint64_t deadline);
 void event_set(Event *event); /* async-signal-safe */
 
+/* For words that other processes may map too. */
+void futex_wait_until(_Atomic uint32_t *word, uint32_t seen, uint64_t deadline);
+void futex_wake_all(_Atomic uint32_t *word);
+bool spin_until_changed(const _Atomic uint32_t *word, uint32_t seen, uint64_t nanos);
+
+/* A count of wake-ups for one waiter, in memory that may be shared. `bell_wait` returns once it has been rung
+ * since `bell_listen` gave `heard`. */
+typedef struct Bell {
+    _Atomic uint32_t word;
+} Bell;
+
+uint32_t bell_listen(const Bell *bell);
+void bell_wait(Bell *bell, uint32_t heard, uint64_t deadline);
+void bell_ring(Bell *bell);
+
 /* Sleeps in THREAD_BLOCKED state until woken. False, with the kill pending, if the task has been killed. */
 bool thread_block(Thread *thread, uint64_t deadline);
 

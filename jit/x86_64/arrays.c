@@ -170,6 +170,8 @@ void emit_array_store(Compiler *c, BasicType type) {
     Slot *value = stack_slot(c, type_slots(type));
     Access access = prepare_access(c, type, slots);
     prepare_store(c, value);
+    if (needs_shared_store_check(value))
+        emit_shared_store_check(c, access.array->reg, value, exit_label(c, EXIT_RARE));
     if (needs_store_check(access.array, value)) {
         Register temporary = temporary_register(c, KIND_REFERENCE);
         emit_null_check(c, access.array);
@@ -200,6 +202,7 @@ void emit_new_array(Compiler *c, Class *class) {
         (vm.options.contiguous_arrays ? LARGEST_INLINE : MIN_OF(vm.options.first_n, LARGEST_INLINE)) >>
         class->element_shift;
     Label slow = label_new(b);
+    emit_jump_in_shared_mode(b, class, slow);
     if (!slot_is_constant(length) || length->value.bits > limit) {
         asm_immediate(b, CMP, W32, direct(count), (int32_t)limit);
         asm_jump_if(b, IF_ABOVE, slow);

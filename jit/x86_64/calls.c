@@ -43,7 +43,7 @@ static void finish_call(Compiler *c, Operand entry, BasicType type) {
 static void emit_interface_selection(Buffer *b, const Method *resolved) {
     size_t entry = offsetof(Class, interface_cache) + resolved->interface_slot * sizeof(InterfaceCacheEntry);
     Label missed = label_new(b);
-    asm_op(b, LOAD, W32, SCRATCH, MEMBER(ARGUMENT_REGISTERS[0], Object, class));
+    emit_load_class(b, SCRATCH, ARGUMENT_REGISTERS[0]);
     asm_immediate(b, CMP, W32, memory(SCRATCH, entry + offsetof(InterfaceCacheEntry, resolved)),
                   (int32_t)meta_ref(resolved));
     asm_jump_if(b, IF_NOT_EQUAL, missed);
@@ -64,7 +64,7 @@ void emit_method_call(Compiler *c, const Method *method, Dispatch dispatch) {
     if (dispatch == DISPATCH_DIRECT) {
         asm_move_immediate(b, SCRATCH, meta_ref(method));
     } else if (dispatch == DISPATCH_VIRTUAL) {
-        asm_op(b, LOAD, W32, SCRATCH, MEMBER(ARGUMENT_REGISTERS[0], Object, class));
+        emit_load_class(b, SCRATCH, ARGUMENT_REGISTERS[0]);
         asm_op(b, LOAD, W32, SCRATCH,
                memory(SCRATCH, offsetof(Class, vtable) + method->vtable_index * sizeof(MetaRef)));
     } else {

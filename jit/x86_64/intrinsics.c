@@ -19,7 +19,7 @@ bool emit_get_class(Compiler *c, Method *method, UNUSED const Intrinsic *intrins
     Register reg = use_register(c, object), result = temporary_register(c, KIND_REFERENCE);
     Label absent = label_new(b);
     check_null_by_access(c, object, 0);
-    asm_op(b, LOAD, W32, SCRATCH, MEMBER(reg, Object, class));
+    emit_load_class(b, SCRATCH, reg);
     asm_op(b, LOAD, W32, SCRATCH2, MEMBER(SCRATCH, Class, state.start));
     asm_move(b, result, indexed(TASK_TABLE, SCRATCH2, 0, offsetof(ClassState, mirror)));
     asm_op(b, TEST, W64, result, direct(result));
@@ -67,7 +67,7 @@ bool emit_is_instance(Compiler *c, Method *method, UNUSED const Intrinsic *intri
     Fallback fallback = fallback_begin(c);
     asm_jump_if(b, emit_compare_with_zero(c, object, EQUAL), fallback.label);
     asm_move(b, class, memory(holder, vm.known.offsets[FIELD_Class_vm_class]));
-    asm_op(b, LOAD, W32, SCRATCH, MEMBER(reg, Object, class));
+    emit_load_class(b, SCRATCH, reg);
     asm_op(b, LOAD, W32, SCRATCH2, MEMBER(class, Class, check_offset));
     asm_op(b, CMP, W32, class, indexed(SCRATCH, SCRATCH2, 0, 0));
     asm_jump_if(b, IF_NOT_EQUAL, fallback.label);
@@ -95,7 +95,7 @@ static void emit_far_address(Buffer *b, Register address, Register base, int32_t
             arraylet = (int32_t)vm.options.arraylet_size;
     asm_op(b, TEST, W64, base, direct(base));
     asm_jump_if(b, IF_EQUAL, done);
-    asm_op(b, LOAD, W32, SCRATCH, MEMBER(base, Object, class));
+    emit_load_class(b, SCRATCH, base);
     asm_immediate(b, CMP, W8, MEMBER(SCRATCH, Class, kind), CLASS_ARRAY);
     asm_jump_if(b, IF_NOT_EQUAL, fallback);
     asm_op(b, LOAD, W32, SCRATCH, MEMBER(base, Array, length));
@@ -193,6 +193,8 @@ bool emit_unsafe_access(Compiler *c, Method *method, const Intrinsic *intrinsic)
 
     Fallback fallback = fallback_begin(c);
     emit_unsafe_address(c, address, base, offset, type, operation != UNSAFE_GET, fallback.label);
+    if (operation != UNSAFE_GET && needs_shared_store_check(value))
+        emit_shared_store_check(c, address, value, fallback.label);
     emit_unsafe_operation(c, operation, type, memory(address, 0), value, result);
     pop(c, slots);
     if (result_kind != KIND_NONE)

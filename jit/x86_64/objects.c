@@ -24,6 +24,8 @@ void emit_put_field(Compiler *c, const Field *field) {
     Slot *object = stack_slot(c, slots + 1), *value = stack_slot(c, slots);
     Operand address = memory(use_register(c, object), field->offset);
     prepare_store(c, value);
+    if (needs_shared_store_check(value))
+        emit_shared_store_check(c, object->reg, value, exit_label(c, EXIT_RARE));
     if (field->type == TYPE_BOOLEAN)
         emit_null_check(c, object); /* its store is not the first instruction */
     check_null_by_access(c, object, field->offset);
@@ -126,11 +128,20 @@ void emit_new_object(Compiler *c, Class *class) {
     }
     Buffer *b = c->buffer;
     Register result = temporary_register(c, KIND_REFERENCE);
-    Label slow = label_new(b);
+    Label slow = label_new(b), shared = label_new(b);
+    emit_jump_in_shared_mode(b, class, shared);
     asm_move(b, result, THREAD_FIELD(tlab_top));
     asm_op(b, LEA, W64, SCRATCH, memory(result, block_header_size() + class->instance_size));
     emit_take_block(b, result, slow);
     asm_immediate(b, STORE, W32, MEMBER(result, Object, class), (int32_t)meta_ref(class));
+    Label done = label_here(b);
+    OUT_OF_LINE(b) {
+        label_bind(b, shared);
+        if (vm.may_share) {
+            emit_new_shared_object(b, class, result, slow);
+            asm_jump(b, done);
+        }
+    }
     finish_with_slow_path(c, slow, path, result);
     push_register(c, KIND_REFERENCE, result);
 }

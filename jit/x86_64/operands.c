@@ -89,10 +89,16 @@ void emit_write_barrier(Compiler *c, Operand slot, const Slot *value) {
         emit_shade(b, value->reg, !(value->flags & IS_NOT_NULL));
         return;
     }
+    Label done = label_new(b);
     asm_op(b, LEA, W64, SCRATCH, slot);
+    if (vm.may_share) {
+        emit_zone_test(b, SCRATCH);
+        asm_jump_if(b, IF_EQUAL, done);
+    }
     asm_immediate(b, SHR, W64, direct(SCRATCH), CARD_SHIFT);
     asm_op(b, ADD, W64, SCRATCH, THREAD_FIELD(card_base));
     asm_immediate(b, STORE, W8, memory(SCRATCH, 0), CARD_DIRTY);
+    label_bind(b, done);
 }
 
 uint32_t block_header_size(void) {

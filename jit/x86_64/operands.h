@@ -4,6 +4,7 @@
 #include "jit/state.h"
 #include "jit/templates.h"
 #include "jit/x86_64/assembler.h"
+#include "jit/x86_64/shared.h"
 #include "vm/thread.h"
 
 #define THREAD_FIELD(member) MEMBER(THREAD, Thread, member)

@@ -1,6 +1,7 @@
 /* The stubs between C and compiled code, and what the fault handler needs of the processor. */
 #include "jit/runtime.h"
 #include "jit/x86_64/assembler.h"
+#include "jit/x86_64/shared.h"
 #include "vm/object.h"
 #include "vm/vm.h"
 
@@ -79,6 +80,7 @@ static void emit_select_interface(Buffer *b, Label exit) {
     Label failed = label_new(b);
     store_arguments(b);
     asm_op(b, LOAD, W32, RDI, MEMBER(ARGUMENT_REGISTERS[0], Object, class));
+    emit_translate_class(b, RDI);
     asm_move(b, RSI, direct(SCRATCH));
     asm_unary(b, PUSH, W32, direct(SCRATCH));
     asm_call_function(b, class_select_interface_method);

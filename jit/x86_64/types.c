@@ -37,10 +37,10 @@ static void emit_cache_miss(Compiler *c, const Class *class, Label done) {
 static void emit_subtype_test(Compiler *c, Register object, const Class *class) {
     Buffer *b = c->buffer;
     if (has_no_subtypes(class)) {
-        asm_immediate(b, CMP, W32, MEMBER(object, Object, class), (int32_t)meta_ref(class));
+        emit_compare_class(b, object, class);
         return;
     }
-    asm_op(b, LOAD, W32, SCRATCH, MEMBER(object, Object, class));
+    emit_load_class(b, SCRATCH, object);
     asm_immediate(b, CMP, W32, memory(SCRATCH, class->check_offset), (int32_t)meta_ref(class));
     if (class_is_in_display(class))
         return;
@@ -86,9 +86,9 @@ void emit_store_check(Compiler *c, Register array, Slot *value, Register tempora
     Buffer *b = c->buffer;
     Label missed = label_new(b), done = label_new(b), fails = exit_label(c, EXIT_RARE);
     skip_if_null(c, value, done);
-    asm_op(b, LOAD, W32, SCRATCH, MEMBER(array, Object, class));
+    emit_load_class(b, SCRATCH, array);
     asm_move(b, temporary, MEMBER(SCRATCH, Class, component));
-    asm_op(b, LOAD, W32, SCRATCH, MEMBER(value->reg, Object, class));
+    emit_load_class(b, SCRATCH, value->reg);
     asm_op(b, LOAD, W32, SCRATCH2, MEMBER(temporary, Class, check_offset));
     asm_op(b, CMP, W32, temporary, indexed(SCRATCH, SCRATCH2, 0, 0));
     asm_jump_if(b, IF_NOT_EQUAL, missed);
@@ -105,7 +105,7 @@ void emit_store_check(Compiler *c, Register array, Slot *value, Register tempora
 ConditionCode emit_class_test(Compiler *c, Slot *object, const Class *class) {
     Register reg = use_register(c, object);
     check_null_by_access(c, object, 0);
-    asm_immediate(c->buffer, CMP, W32, MEMBER(reg, Object, class), (int32_t)meta_ref(class));
+    emit_compare_class(c->buffer, reg, class);
     record_guard(c, class);
     return IF_EQUAL;
 }
@@ -113,7 +113,7 @@ ConditionCode emit_class_test(Compiler *c, Slot *object, const Class *class) {
 ConditionCode emit_method_test(Compiler *c, Slot *object, const Method *resolved, const Method *method) {
     Register reg = use_register(c, object);
     check_null_by_access(c, object, 0);
-    asm_op(c->buffer, LOAD, W32, SCRATCH, MEMBER(reg, Object, class));
+    emit_load_class(c->buffer, SCRATCH, reg);
     asm_immediate(c->buffer, CMP, W32,
                   memory(SCRATCH, offsetof(Class, vtable) + resolved->vtable_index * sizeof(MetaRef)),
                   (int32_t)meta_ref(method));

@@ -2,6 +2,7 @@
 #include "classloader/loader.h"
 #include "lib/jni/functions.h"
 #include "vm/object.h"
+#include "vm/shared.h"
 
 /* A field id may have been looked up by another task, so this one may not have initialised the class. */
 static bool prepare_holder(Thread *thread, const Field *field) {
@@ -45,7 +46,7 @@ static void set_object(JNIEnv *env, jobject owner, jfieldID id, jobject referenc
     Object **slot = field_address(thread, owner, field);
     if (slot && (field->access & ACC_STATIC))
         __atomic_store_n(slot, handle_get(value), __ATOMIC_RELEASE);
-    else if (slot)
+    else if (slot && shared_allows_store(thread, slot, handle_get(value)))
         heap_store(thread, slot, handle_get(value));
 }
 

@@ -3,6 +3,7 @@
 #include "lib/builtin.h"
 #include "lib/misc/unsafe.h"
 #include "vm/array.h"
+#include "vm/shared.h"
 
 #include <string.h>
 
@@ -90,7 +91,8 @@ static inline void put(Thread *thread, Value *args, BasicType type) {
             return;
     }
     void *address = writable_address(thread, args);
-    if (UNLIKELY(!address))
+    if (UNLIKELY(!address) ||
+        (type == TYPE_REFERENCE && !shared_allows_store(thread, address, args[OPERAND].ref)))
         return;
     if (type == TYPE_REFERENCE && args[BASE].ref && !is_static(args))
         heap_store(thread, address, args[OPERAND].ref);
@@ -102,7 +104,7 @@ static inline void put(Thread *thread, Value *args, BasicType type) {
 static inline Value exchange(Thread *thread, Value *args, BasicType type) {
     void *address = writable_address(thread, args);
     Value found = args[OPERAND], wanted = args[OPERAND + type_slots(type)];
-    if (UNLIKELY(!address))
+    if (UNLIKELY(!address) || (type == TYPE_REFERENCE && !shared_allows_store(thread, address, wanted.ref)))
         return NO_VALUE;
     if (type == TYPE_INT)
         atomic_compare_exchange_strong((_Atomic int32_t *)address, &found.i, wanted.i);

@@ -3,6 +3,7 @@
 
 #include "classloader/resolve.h"
 #include "lib/reflect/members.h"
+#include "vm/shared.h"
 
 static bool refuse_argument(Thread *thread, const char *message) {
     throw_with_cause(thread, KNOWN_IllegalArgumentException, message, NULL);
@@ -72,7 +73,7 @@ static Value invoke(Thread *thread, Value *args) {
     if (!convert_arguments(thread, FIELD(Array *, args[0].ref, Method_parameterTypes), args[2].array,
                            slots + has_receiver))
         return NO_VALUE;
-    Value result = call_method(thread, method, slots);
+    Value result = vm.hooks.invoke(thread, method, slots);
     return thread->exception ? wrap_exception(thread)
                              : reference_value(box_value(thread, method->result, result));
 }
@@ -89,14 +90,14 @@ static Value new_instance(Thread *thread, Value *args) {
         free(name);
         return NO_VALUE;
     }
-    Handle object = handle_new(thread, object_new(thread, class));
+    Handle object = handle_new(thread, object_new_in_mode(thread, class));
     Value slots[method->argument_slots];
     slots[0] = handle_value(object);
     if (!handle_get(object) ||
         !convert_arguments(thread, FIELD(Array *, args[0].ref, Constructor_parameterTypes), args[1].array,
                            slots + 1))
         return NO_VALUE;
-    call_method(thread, method, slots);
+    vm.hooks.invoke(thread, method, slots);
     return thread->exception ? wrap_exception(thread) : handle_value(object);
 }
 

@@ -1,5 +1,6 @@
 /* java.lang.reflect.Array. */
 #include "lib/library.h"
+#include "vm/shared.h"
 
 enum { MAX_DIMENSIONS = 255 };
 
@@ -87,12 +88,12 @@ static Class *array_class_for(Thread *thread, const Object *component, int32_t d
 
 static Value new_array(Thread *thread, Value *args) {
     Class *class = require_non_null(thread, args[0].ref) ? array_class_for(thread, args[0].ref, 1) : NULL;
-    return reference_value(class ? array_new(thread, class, args[1].i) : NULL);
+    return reference_value(class ? array_new_in_mode(thread, class, args[1].i) : NULL);
 }
 
 static Array *new_nested(Thread *thread, Class *class, const int32_t *lengths, int32_t dimensions) {
     HANDLE_SCOPE(thread);
-    Handle array = handle_new(thread, array_new(thread, class, lengths[0]));
+    Handle array = handle_new(thread, array_new_in_mode(thread, class, lengths[0]));
     for (int32_t i = 0; dimensions > 1 && i < lengths[0] && !thread->exception; i++)
         objects_set(thread, array, i, new_nested(thread, class->component, lengths + 1, dimensions - 1));
     return thread->exception ? NULL : handle_array(array);
