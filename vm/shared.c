@@ -1,5 +1,6 @@
 #include "vm/shared.h"
 
+#include "vm/call.h"
 #include "vm/exception.h"
 
 #include <stdarg.h>
@@ -55,7 +56,9 @@ void throw_shared(Thread *thread, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    throw_new(thread, KNOWN_SharedMemoryException, "%s", message);
+    Class *class = boot_class_initialized(thread, "ipc/SharedMemoryException");
+    if (class)
+        throw_of_class(thread, class, message, NULL);
 }
 
 bool shared_refuse_store(Thread *thread, const Object *value) {

@@ -81,7 +81,6 @@
     X(RuntimeException, "java/lang/") \
     X(SecurityException, "java/lang/") \
     X(Serializable, "java/io/") \
-    X(SharedMemoryException, "ipc/") \
     X(Short, "java/lang/") \
     X(SoftReference, "java/lang/ref/") \
     X(StackFrameInfo, "java/lang/") \

@@ -8,8 +8,14 @@
 
 #define TLAB_SIZE (8 * KB)
 
-/* Collections in a row after which there is no room. Other peers may take what the first have freed. */
-enum { MOST_COLLECTIONS = 3 };
+/* What has been tried for one allocation. */
+typedef struct Effort {
+    bool has_collected;
+    unsigned thorough_collections;
+} Effort;
+
+/* A request for a thorough collection may find a plain one under way. */
+enum { MOST_THOROUGH_COLLECTIONS = 3 };
 
 /* Zeroed memory, or NULL if more than `limit` would then be in use. Leaf. */
 static uint8_t *take(Segment *segment, size_t bytes, size_t limit) {
@@ -23,14 +29,14 @@ static uint8_t *take(Segment *segment, size_t bytes, size_t limit) {
 }
 
 /* Leaf. */
-static uint8_t *try_allocate(Thread *thread, size_t bytes, unsigned collections) {
+static uint8_t *try_allocate(Thread *thread, size_t bytes, Effort effort) {
     uint8_t *memory = thread->shared_top;
     if (LIKELY(bytes <= (size_t)(thread->shared_end - memory))) {
         thread->shared_top += bytes;
         return memory;
     }
     Segment *segment = peer_of(thread)->segment;
-    size_t limit = collections ? segment->capacity : segment->threshold;
+    size_t limit = effort.has_collected ? segment->capacity : segment->threshold;
     if (bytes > TLAB_SIZE / 8 || !(memory = take(segment, TLAB_SIZE, limit)))
         return take(segment, bytes, limit);
     thread->shared_top = memory + bytes;
@@ -38,12 +44,16 @@ static uint8_t *try_allocate(Thread *thread, size_t bytes, unsigned collections)
     return memory;
 }
 
-/* Private garbage may be all that refers to some shared objects, so the later collections clear that first.
- */
-static bool make_room(Thread *thread, size_t bytes, unsigned collections) {
-    size_t capacity = peer_of(thread)->segment->capacity;
-    if (collections < MOST_COLLECTIONS && bytes <= capacity)
-        return collector_request(thread, collections > 0);
+/* If the last collection left room, others have been quicker, and it is worth trying again. If not, private
+ * garbage may be all that refers to some shared objects. */
+static bool make_room(Thread *thread, size_t bytes, Effort *effort) {
+    const Segment *segment = peer_of(thread)->segment;
+    size_t capacity = segment->capacity;
+    bool is_thorough = effort->has_collected && segment->live_bytes + bytes > capacity;
+    effort->has_collected = true;
+    effort->thorough_collections += is_thorough;
+    if (effort->thorough_collections <= MOST_THOROUGH_COLLECTIONS && bytes <= capacity)
+        return collector_request(thread, is_thorough);
     throw_shared(thread,
                  "the shared segment is out of memory: no room for %zu more bytes among the %zu that "
                  "ipc.shm.size allows",
@@ -62,11 +72,11 @@ Object *shared_allocate(Thread *thread, Class *class, size_t bytes) {
     uint32_t word = *shared_word_of(thread->table, class);
     if (UNLIKELY(!word) && !(word = classes_share(thread, class)))
         return NULL;
-    for (unsigned collections = 0;; collections++) {
-        uint8_t *memory = try_allocate(thread, sizeof(SharedHeader) + bytes, collections);
+    for (Effort effort = {0};;) {
+        uint8_t *memory = try_allocate(thread, sizeof(SharedHeader) + bytes, effort);
         if (LIKELY(memory))
             return place(memory, word);
-        if (!make_room(thread, bytes, collections))
+        if (!make_room(thread, bytes, &effort))
             return NULL;
     }
 }
@@ -183,15 +193,15 @@ Object *shared_copy(Thread *thread, Object *object) {
         return object;
     HANDLE_SCOPE(thread);
     Handle root = handle_new(thread, object);
-    for (unsigned collections = 0;;) {
+    for (Effort effort = {0};;) {
         Plan plan = plan_copy(thread, handle_get(root));
-        uint8_t *block = plan.unknown ? NULL : try_allocate(thread, plan.bytes, collections);
+        uint8_t *block = plan.unknown ? NULL : try_allocate(thread, plan.bytes, effort);
         Object *copy = block ? carry_out(&plan, block) : NULL;
         vector_free(&plan.originals);
         vector_free(&plan.targets);
         table_free(&plan.offsets);
-        if (copy || !(plan.unknown ? share_class(thread, plan.unknown)
-                                   : make_room(thread, plan.bytes, collections++)))
+        if (copy ||
+            !(plan.unknown ? share_class(thread, plan.unknown) : make_room(thread, plan.bytes, &effort)))
             return copy;
     }
 }

@@ -216,9 +216,12 @@ static bool step_to_start(Copier *copier) {
     return true;
 }
 
+/* The threshold keeps to pages that are warm, and leaves room for the thread that asked for the collection.
+ */
 static void commit(Segment *segment, Round round) {
     round.space = !round.space;
-    segment->threshold = MIN_OF(segment->capacity, MAX_OF(segment->used[round.space] * 4, LEAST_THRESHOLD));
+    size_t live = segment->live_bytes = MIN_OF(segment->used[round.space], segment->capacity);
+    segment->threshold = MIN_OF(live + (segment->capacity - live) / 8 * 7, MAX_OF(live * 4, LEAST_THRESHOLD));
     set_round(segment, round, PHASE_RUNNING);
 }
 

@@ -103,6 +103,7 @@ typedef struct Segment {
 
     _Alignas(64) _Atomic Round round;
     _Atomic size_t threshold;      /* a collection is due when so much is in use */
+    _Atomic size_t live_bytes;     /* after the last */
     _Atomic uint32_t hungry_peers; /* a hint for those that have work to offer */
     _Atomic uint32_t waiter_limit; /* no record from here up has been used */
     _Atomic uint32_t class_count, class_text_used;

@@ -22,7 +22,11 @@ class WithSegment(processes.TestCase):
 
     def ready(self, *arguments: Word) -> Process:
         process = self.start(*arguments)
-        expect(process, "ready\n")
+        try:
+            expect(process, "ready\n")
+        except AssertionError:
+            process.kill()
+            self.fail(finish(process))
         return process
 
 
