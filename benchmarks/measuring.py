@@ -49,7 +49,7 @@ def program(main_class: str, *arguments: object) -> list[Word]:
 
 def kernel_times(name: str, commands: Sequence[Sequence[Word]], quick: bool) -> list[float]:
     """Milliseconds for one run of a kernel under each command, in a process of its own."""
-    pace = ["-Dwarm=300", "-Dround=20", "-Drounds=8"] if quick else ["-Dwarm=1000", "-Dround=150", "-Drounds=5"]
+    pace = ["-Dwarm=300", "-Dround=20", "-Drounds=8"] if quick else ["-Dwarm=600", "-Dround=80", "-Drounds=5"]
     lines = [support.run_checked(*command, *pace, *program("Kernels", name)).stdout.split() for command in commands]
     if len({checksum for _, _, checksum in lines}) != 1:
         raise AssertionError(f"the VMs disagree on the result of {name}: {lines}")

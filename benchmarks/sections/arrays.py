@@ -43,7 +43,7 @@ def workload_figures(workloads: list[Workload], layouts: list[str]) -> tuple[Fig
     peaks: Figures = {workload.name: {} for workload in workloads}
     for workload in workloads:
         for layout in layouts:
-            warm = runs_in_one_process(workload, 4, *LAYOUTS[layout])
+            warm = runs_in_one_process(workload, 3, *LAYOUTS[layout])
             times[workload.name][layout] = min(run.seconds for run in warm) * 1000
             (small,) = runs_in_one_process(workload, 1, SMALL_NURSERY, *LAYOUTS[layout])
             peaks[workload.name][layout] = small.row["peak_heap_bytes"]

@@ -72,6 +72,6 @@ def copies(turnovers: int) -> Table:
 
 
 def measure(settings: Settings) -> Iterator[Table]:
-    yield stalls(settings.choose(3, 8))
+    yield stalls(settings.choose(3, 5))
     yield short_tasks(settings.choose(3, 15))
     yield copies(settings.choose(10, 40))

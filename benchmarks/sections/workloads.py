@@ -24,7 +24,7 @@ def cold_and_warm(settings: Settings, workloads: list[Workload]) -> Table:
                 checked(workload, workload.run_as_process(support.MVM)).seconds,
                 runs_in_one_process(workload, WARM_RUN)[-1].seconds,
             )
-            for _ in range(settings.choose(1, 3))
+            for _ in range(settings.choose(1, 2))
         ]
         java, cold, warm = (min(column) * 1000 for column in zip(*times))
         table.add(workload.name, java, cold, warm, cold / java, warm / java)
