@@ -90,7 +90,7 @@ class Together(WithSegment):
         source = (support.FIXTURES / "SharedPeers.java").read_text().replace("long counter;", "long counter, more;")
         changed = support.compile_java({"SharedPeers.java": source}, "-cp", support.MVM_JAR)
         stranger: list[Word] = [f"-Dipc.shm.file={self.file}", "-cp", changed, "SharedPeers", "touch"]
-        for shares_first in [], ["a board"]:
+        for shares_first in list[str](), ["a board"]:
             holder = self.ready(*self.peer("hold", *shares_first))
             self.assert_refused(mvm(*stranger), 1, "SharedMemoryException: class mismatch: SharedPeers$Board")
             self.assert_result(mvm(*self.peer("touch")), "")
