@@ -13,7 +13,9 @@ import java.net.SocketTimeoutException;
 final class Pipe {
     private static final int CAPACITY = 128 << 10;
     /** Smaller than the ring, so that the reader can start while the writer goes on. */
-    private static final int LARGEST_STEP = CAPACITY / 4;
+    private static final int LARGEST_STEP = CAPACITY / 8;
+    /** Some tens of microseconds: a busy peer answers within that, and the lock would cost both sides more. */
+    private static final int SPINS = 1000;
     private static final long MILLIS_BETWEEN_CHECKS = 50;
 
     private final byte[] ring = new byte[CAPACITY];
@@ -86,8 +88,22 @@ final class Pipe {
         }
     }
 
+    private void await(boolean reads, int timeoutMillis) throws InterruptedIOException {
+        for (int spins = 1; spins <= SPINS; spins++) {
+            if (given - taken != (reads ? 0 : CAPACITY)) {
+                return;
+            }
+            if (spins % 100 == 0) {
+                Thread.yield();
+            } else {
+                Thread.onSpinWait();
+            }
+        }
+        sleep(reads, timeoutMillis);
+    }
+
     /** As with any socket, an interrupt does not end the wait, but stays set. */
-    private synchronized void await(boolean reads, int timeoutMillis) throws InterruptedIOException {
+    private synchronized void sleep(boolean reads, int timeoutMillis) throws InterruptedIOException {
         long deadline = System.nanoTime() + timeoutMillis * 1_000_000L;
         boolean isInterrupted = false;
         sleepers++;
