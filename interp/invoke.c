@@ -128,7 +128,8 @@ Value method_invoke_interpreted(Thread *thread, Method *method, const Value *arg
         return (Value){0};
     if (UNLIKELY(runtime_add_heat(executable, HEAT_PER_CALL))) {
         runtime_method_is_warmer(thread, method);
-        if (can_run_compiled(thread, method))
+        /* Compiled code sends a call straight back here while a poll is armed. */
+        if (can_run_compiled(thread, method) && !safepoint_is_requested(thread))
             return vm.hooks.run_compiled(thread, method, args);
     }
 
