@@ -123,6 +123,15 @@ static bool is_stuck_in_native_code(Task *task) {
     return stuck > 0 && stuck == task->carrier_count;
 }
 
+/* A collection cannot be cut short, but no Java code will run after it. A report must still be waited for. */
+static bool is_stuck_in_collection(Task *task) {
+    pthread_mutex_lock(&task->threads_lock);
+    bool is_collecting = task->is_stopped && task->stopper;
+    pthread_mutex_unlock(&task->threads_lock);
+    return is_collecting && task->end_cause >= END_TIMEOUT && !task->spec->heap_report &&
+           !task->spec->cache_report;
+}
+
 /* Returns when to do it again. An abandoned task's threads close its descriptors at the next prod, so its end
  * is reported at the one after. */
 static uint64_t prod(MvmTask *life, uint64_t first_prod_time) {
@@ -130,7 +139,8 @@ static uint64_t prod(MvmTask *life, uint64_t first_prod_time) {
     uint64_t elapsed = clock_nanos() - first_prod_time;
     if (task->is_abandoned)
         life_report_end(life);
-    else if (task->is_killed && elapsed >= PATIENCE && is_stuck_in_native_code(task))
+    else if (task->is_killed && elapsed >= PATIENCE &&
+             (is_stuck_in_native_code(task) || is_stuck_in_collection(task)))
         life_abandon(life);
     if (!carriers_prod(task))
         return NO_DEADLINE;

@@ -103,9 +103,12 @@ bool classes_catch_up(Thread *thread) {
         GlobalClass *global = &segment->classes[i];
         if (!((global->matched_by | global->refused_by) & own))
             judge(thread, global);
-        if (global->is_accepted && !(global->matched_by & own) && !thread->exception)
+        if (global->is_accepted && !(global->matched_by & own) && !thread->exception) {
+            peer->record->is_barred = true;
+            waiters_ring_for_news(segment);
             throw_mismatch(thread, name_of(segment, global),
                            "is in use in the segment, but is absent or different here");
+        }
     }
     return !thread->exception;
 }
@@ -152,7 +155,7 @@ static bool is_decided(Segment *segment, GlobalClass *global) {
     uint64_t everyone = 0;
     segment_lock(segment);
     for (uint32_t i = 0; i < MAX_PEERS; i++)
-        everyone |= segment->peers[i].serial ? peer_bit(i) : 0;
+        everyone |= segment->peers[i].serial && !segment->peers[i].is_barred ? peer_bit(i) : 0;
     if ((global->matched_by & everyone) == everyone)
         global->is_accepted = true;
     bool is_refused = global->refused_by & everyone;

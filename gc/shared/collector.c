@@ -220,7 +220,9 @@ static bool step_to_start(Copier *copier) {
  */
 static void commit(Segment *segment, Round round) {
     round.space = !round.space;
-    size_t live = segment->live_bytes = MIN_OF(segment->used[round.space], segment->capacity);
+    size_t copied = segment->used[round.space];
+    size_t live = MIN_OF(copied, segment->capacity);
+    segment->live_bytes = live;
     segment->threshold = MIN_OF(live + (segment->capacity - live) / 8 * 7, MAX_OF(live * 4, LEAST_THRESHOLD));
     set_round(segment, round, PHASE_RUNNING);
 }

@@ -47,6 +47,7 @@ static void take_record(Peer *peer) {
     PeerRecord *record = peer->record = &segment->peers[index];
     segment_create_mutex(&record->life);
     pthread_mutex_lock(&record->life);
+    record->is_barred = false;
     record->ready_attempt = 0;
     record->offer_count = 0;
     segment->next_serial = segment->next_serial % ((1 << (SERIAL_BITS - PEER_BITS)) - 1) + 1;

@@ -42,6 +42,7 @@ typedef struct SharedRoot {
 typedef struct PeerRecord {
     pthread_mutex_t life;    /* its agent holds it, so the kernel tells of its death */
     _Atomic uint32_t serial; /* 0 while the record is free. The low bits are the record's index */
+    _Atomic bool is_barred;  /* it cannot match the classes in use, so it is given no object and has no say */
     uint64_t ready_attempt;  /* the collection for which it has stopped */
     bool is_idle;            /* in that collection */
     _Atomic uint32_t offer_count;

@@ -97,6 +97,10 @@ class Together(WithSegment):
             self.assert_result(finish(holder), "")
         self.assert_result(mvm(*stranger), "")
 
+        self.ready(*self.peer("hold", "a board"))
+        self.ready(*stranger[:-1], "linger")
+        self.assert_result(mvm(*self.peer("grow")), "")
+
     def test_sockets_and_rmi_with_a_peer_or_over_tcp(self) -> None:
         server = self.start(*self.peer("serve-sockets"))
         assert server.stdout
