@@ -16,7 +16,7 @@ typedef struct Copy {
     size_t from_offset, to_offset, bytes;
 } Copy;
 
-VECTORIZED void move_references(uint8_t *to, const uint8_t *from, size_t bytes) {
+static VECTORIZED void move_in_blocks(uint8_t *to, const uint8_t *from, size_t bytes) {
     typedef uint64_t __attribute__((vector_size(32), aligned(1))) Block;
     size_t whole = bytes & ~(2 * sizeof(Block) - 1);
     bool goes_forward = (uintptr_t)to - (uintptr_t)from >= bytes;
@@ -31,6 +31,10 @@ VECTORIZED void move_references(uint8_t *to, const uint8_t *from, size_t bytes) 
     }
     if (goes_forward)
         move_short(to + whole, from + whole, bytes - whole);
+}
+
+void move_references(uint8_t *to, const uint8_t *from, size_t bytes) {
+    move_in_blocks(to, from, bytes);
 }
 
 static const char *element_name(const Class *class) {
