@@ -150,7 +150,7 @@ int64_t routine_arrays_equal(UNUSED Thread *thread, Array *a, Array *b) {
         return DECLINED;
     if (a->length != b->length)
         return false;
-    if (!array_is_contiguous(a))
+    if (!array_is_contiguous(a) || !array_is_contiguous(b))
         return function_mismatch(a, ARRAY_BASE_OFFSET, b, ARRAY_BASE_OFFSET, a->length,
                                  array_class(a)->element_shift) < 0;
     return memcmp(a->data, b->data, (size_t)a->length << array_class(a)->element_shift) == 0;
