@@ -101,7 +101,9 @@ static Operand emit_element_address(Compiler *c, Access access, Label shared) {
     Buffer *b = c->buffer;
     Register index = access.index->reg;
     Label found = label_new(b), out_of_bounds = exit_label(c, EXIT_RARE);
-    (access.expects_arraylet ? emit_spine_test_out_of_line : emit_spine_test)(c, access, found);
+    /* A shared array is all spine, whatever its length. */
+    (access.expects_arraylet && !vm.may_share ? emit_spine_test_out_of_line : emit_spine_test)(c, access,
+                                                                                               found);
     asm_op(b, CMP, W32, index, MEMBER(access.array->reg, Array, length));
     asm_jump_if(b, IF_NOT_BELOW, out_of_bounds);
     emit_load_entry(b, access);
