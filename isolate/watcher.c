@@ -27,6 +27,7 @@ typedef struct Watcher {
     bool is_running, is_stopping;
     long processor_count;
     uint64_t crowd; /* the most tasks that were alive at once since C memory was last given back */
+    uint64_t ended_when_given, time_when_given; /* when memory was last given back */
 } Watcher;
 
 /* ---- The queue. The VM's lock is held. ---- */
@@ -156,9 +157,13 @@ void watcher_prod(Task *task) {
 
 /* ---- Giving memory back ---- */
 
-/* The C library keeps what a crowd of tasks has freed, in pieces between what is still in use. */
-static bool crowd_has_gone(Watcher *watcher) {
-    enum { SMALLEST_CROWD = 64 };
+/* The C library keeps what tasks have freed, in pieces between what is still in use. A crowd leaves much at
+ * once. Tasks that come one by one leave as much in time, as each arena grows to fit the largest of them. */
+static bool is_time_to_give_back(Watcher *watcher) {
+    enum { SMALLEST_CROWD = 64, FEWEST_ENDED = 8, SHORTEST_INTERVAL_S = 10 };
+    if (vm.tasks->tasks_ended - watcher->ended_when_given >= FEWEST_ENDED &&
+        clock_nanos() - watcher->time_when_given >= (uint64_t)SHORTEST_INTERVAL_S * NANOS_PER_SECOND)
+        return true;
     uint64_t live = vm.tasks->tasks_started - vm.tasks->tasks_ended;
     watcher->crowd = MAX_OF(watcher->crowd, live);
     return watcher->crowd >= SMALLEST_CROWD && live <= watcher->crowd / 16;
@@ -167,6 +172,8 @@ static bool crowd_has_gone(Watcher *watcher) {
 /* Called with the VM's lock, which it gives up meanwhile. */
 static void give_memory_back(Watcher *watcher) {
     watcher->crowd = 0;
+    watcher->ended_when_given = vm.tasks->tasks_ended;
+    watcher->time_when_given = clock_nanos();
     pthread_mutex_unlock(&vm.tasks->lock);
     malloc_trim(0);
     pthread_mutex_lock(&vm.tasks->lock);
@@ -195,7 +202,7 @@ void watcher_note_end(MvmTask *life) {
         dequeue(watcher, life);
         life_release(life); /* not the last: the caller has one */
     }
-    if (crowd_has_gone(watcher) || vm.tasks->descriptor >= 0)
+    if (is_time_to_give_back(watcher) || vm.tasks->descriptor >= 0)
         condition_broadcast(&watcher->changed);
 }
 
@@ -222,7 +229,7 @@ static void *watch(void *argument) {
     prctl(PR_SET_NAME, "mvm watcher");
     pthread_mutex_lock(lock);
     while (!watcher->is_stopping || watcher->queue.count > 0) {
-        if (crowd_has_gone(watcher)) {
+        if (is_time_to_give_back(watcher)) {
             give_memory_back(watcher);
             continue;
         }
@@ -255,6 +262,7 @@ int watcher_start(void) {
     Watcher *watcher = vm.tasks->watcher = memory_allocate(sizeof *watcher);
     watcher->processor_count = MAX_OF(sysconf(_SC_NPROCESSORS_ONLN), 1);
     watcher->is_running = true;
+    watcher->time_when_given = clock_nanos();
     return native_thread_start(512 * KB, watch, watcher);
 }
 
