@@ -109,6 +109,11 @@ static inline void heap_store(Thread *thread, Object **slot, Object *value) {
     heap_note_store(thread, slot);
 }
 
+/* Unsafe may reach a primitive at any address. */
+typedef int16_t Unaligned16 __attribute__((aligned(1)));
+typedef int32_t Unaligned32 __attribute__((aligned(1)));
+typedef int64_t Unaligned64 __attribute__((aligned(1)));
+
 /* A value of `type` at `address`, widened as on the operand stack. */
 static inline Value value_load(const void *address, BasicType type) {
     switch (type) {
@@ -116,14 +121,14 @@ static inline Value value_load(const void *address, BasicType type) {
     case TYPE_BYTE:
         return (Value){.j = *(const int8_t *)address};
     case TYPE_CHAR:
-        return (Value){.j = *(const uint16_t *)address};
+        return (Value){.j = (uint16_t)(*(const Unaligned16 *)address)};
     case TYPE_SHORT:
-        return (Value){.j = *(const int16_t *)address};
+        return (Value){.j = *(const Unaligned16 *)address};
     case TYPE_INT:
     case TYPE_FLOAT:
-        return (Value){.j = *(const int32_t *)address};
+        return (Value){.j = *(const Unaligned32 *)address};
     default:
-        return *(const Value *)address;
+        return (Value){.j = *(const Unaligned64 *)address};
     }
 }
 
@@ -134,13 +139,13 @@ static inline void value_store(void *address, BasicType type, Value value) {
         *(int8_t *)address = (int8_t)(type == TYPE_BOOLEAN ? value.i & 1 : value.i);
         break;
     case 1:
-        *(int16_t *)address = (int16_t)value.i;
+        *(Unaligned16 *)address = (int16_t)value.i;
         break;
     case 2:
-        *(int32_t *)address = value.i;
+        *(Unaligned32 *)address = value.i;
         break;
     default:
-        *(Value *)address = value;
+        *(Unaligned64 *)address = value.j;
     }
 }
 

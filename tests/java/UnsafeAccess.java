@@ -62,6 +62,10 @@ public class UnsafeAccess {
         Arrays.setAll(longs, i -> mix(5, i));
         byte[] bytes = new byte[12_000];
         long address = UNSAFE.allocateMemory(100);
+        UNSAFE.putLong(address + 9, mix(7, 1));
+        UNSAFE.putInt(address + 17, -2);
+        UNSAFE.putShort(address + 21, (short) -3);
+        show("unaligned memory", UNSAFE.getLong(address + 13), UNSAFE.getInt(address + 11), UNSAFE.getShort(address + 21), (int) UNSAFE.getChar(address + 21));
         UNSAFE.putDouble(address, 2.5);
         address = UNSAFE.reallocateMemory(address, 12_008);
         UNSAFE.copyMemory(longs, Unsafe.ARRAY_LONG_BASE_OFFSET, null, address + 8, 12_000);
