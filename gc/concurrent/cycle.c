@@ -91,8 +91,9 @@ static void scan_reference(ConcurrentHeap *concurrent, GasMarker *marker, Object
         gas_mark(marker, referent);
 }
 
+/* Those of a flat array lie outside the heap, and native code relies on their staying there. */
 static bool is_compressible(const uint8_t *arraylet) {
-    return vm.options.zero_compression && !array_is_zero_arraylet(arraylet) &&
+    return vm.options.zero_compression && !array_is_zero_arraylet(arraylet) && vm_heap_contains(arraylet) &&
            memcmp(arraylet, vm.zero_arraylet, vm.options.arraylet_size) == 0;
 }
 
