@@ -18,7 +18,8 @@ test-all: test-packages
 # A second build, under ASan and UBSan. The VM takes SIGSEGV for null checks and polls, and handles a failed malloc.
 # The leak checker cannot see the pointers that metadata holds, so leaks are left to `make soak`.
 SANITIZED_CFLAGS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-SANITIZED_TESTS := unit 'java/*/default' 'java/*/tasks' javac/alone sqlite-jni/alone tasks/medley isolates/java_api
+SANITIZED_TESTS := unit 'java/*/default' 'java/*/tasks' javac/alone sqlite-jni/alone tasks/medley isolates/java_api \
+    shared/xmem
 
 test-sanitized: test-packages
 	+@ASAN_OPTIONS=handle_segv=0:handle_sigbus=0:use_sigaltstack=0:allocator_may_return_null=1:detect_leaks=0 \
