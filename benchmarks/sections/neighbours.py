@@ -61,12 +61,15 @@ def short_tasks(runs: int) -> Table:
     return table
 
 
-def copies(turnovers: int) -> Table:
-    table = Table("Copies of one program that collects hard", ["copies", "mvm ms", f"{BASELINE} ms", "% gained"])
+def copies(turnovers: int, runs: int) -> Table:
+    table = Table("Copies of one program that collects hard, best run", ["copies", "mvm ms", f"{BASELINE} ms", "% gained"])
     for count in range(1, 6):
         tasks = [program("Churn", 20, "turnovers", turnovers)] * count
-        own = milliseconds_of(lambda: checked_batch(tasks))
-        baseline = milliseconds_of(lambda: checked_batch(tasks, BASELINE))
+        pairs = [
+            (milliseconds_of(lambda: checked_batch(tasks)), milliseconds_of(lambda: checked_batch(tasks, BASELINE)))
+            for _ in range(runs)
+        ]
+        own, baseline = (min(pair[side] for pair in pairs) for side in (0, 1))
         table.add(str(count), own, baseline, 100 * (1 - own / baseline))
     return table
 
@@ -74,4 +77,4 @@ def copies(turnovers: int) -> Table:
 def measure(settings: Settings) -> Iterator[Table]:
     yield stalls(settings.choose(3, 5))
     yield short_tasks(settings.choose(3, 15))
-    yield copies(settings.choose(10, 40))
+    yield copies(settings.choose(10, 40), settings.choose(1, 5))
