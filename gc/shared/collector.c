@@ -12,7 +12,7 @@
 #include <string.h>
 
 #define OFFSET_MASK (((uint64_t)1 << OFFSET_BITS) - 1)
-#define LEAST_THRESHOLD (2 * MB)
+#define LEAST_THRESHOLD (16 * MB)
 
 enum { OFFSET_BITS = 40, LARGEST_BUFFERED = COPY_BUFFER_SIZE / 32, SCANS_BETWEEN_OFFERS = 64 };
 

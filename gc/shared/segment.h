@@ -109,9 +109,8 @@ typedef struct Segment {
     _Atomic uint32_t waiter_limit; /* no record from here up has been used */
     _Atomic uint32_t class_count, class_text_used;
     _Alignas(64) _Atomic size_t used[2];
-    _Atomic uint64_t next_ticket;
 
-    PeerRecord peers[MAX_PEERS];
+    _Alignas(64) PeerRecord peers[MAX_PEERS];
     WaiterRecord waiters[MAX_WAITERS];
     Port ports[MAX_PORTS];
     GlobalClass classes[MAX_SHARED_CLASSES];

@@ -7,9 +7,12 @@
  */
 enum { SPIN_NS = 50 * 1000, RETRY_MS = 1 };
 
+/* Peers start at different records, so that each keeps to cache lines of its own. */
 static WaiterRecord *claim_record(const Peer *peer) {
+    enum { STARTS = 4 };
     Segment *segment = peer->segment;
-    for (uint32_t i = 0; i < MAX_WAITERS; i++) {
+    for (uint32_t tried = 0; tried < MAX_WAITERS; tried++) {
+        uint32_t i = (peer->serial % STARTS + tried) % MAX_WAITERS;
         uint32_t nobody = 0;
         if (segment->waiters[i].owner ||
             !atomic_compare_exchange_strong(&segment->waiters[i].owner, &nobody, peer->serial))
@@ -31,7 +34,7 @@ bool wait_begin(Wait *wait, Thread *thread, WaitKind kind, Handle object) {
     }
     *wait = (Wait){thread, record, atomic_exchange(&thread->bell, &record->bell), bell_listen(&record->bell)};
     *root_slot(peer->segment, &record->object) = object.slot ? handle_get(object) : NULL;
-    record->state = peer->segment->next_ticket++ << WAIT_KIND_BITS | kind;
+    record->state = clock_nanos() << WAIT_KIND_BITS | kind;
     return true;
 }
 

@@ -6,7 +6,7 @@
 
 #include "gc/shared/peer.h"
 
-/* The low bits of a record's state. Above them is a ticket, which orders the waiters and tells uses apart. */
+/* The low bits of a record's state. Above them is the time, which orders the waiters and tells uses apart. */
 typedef enum WaitKind {
     WAIT_NONE,
     WAIT_FOR_NEWS, /* of a class, a port, a collection or a peer */
