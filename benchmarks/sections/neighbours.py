@@ -6,7 +6,7 @@ Machine", with --global-safepoints standing in for its baseline."""
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 
 from benchmarks.measuring import Settings, background, checked_batch, milliseconds_of, program
 from benchmarks.table import Table
@@ -20,7 +20,7 @@ BASELINE = "--global-safepoints"
 WARMING_RUNS = 3
 
 
-def stalls(seconds: int) -> Table:
+def worst_stalls(seconds: int) -> dict[str, str]:
     churn = [LIVE_MEGABYTES, "seconds", seconds]
     churner: list[Word] = [HEAP, *program("Churn", *churn)]
     sleeper = program("Sleeper", seconds)
@@ -33,11 +33,17 @@ def stalls(seconds: int) -> Table:
         worst[f"{collector}, two threads"] = support.run_checked(JAVA, HEAP, f"-XX:+Use{collector}GC", *both).stdout
     with background(JAVA, *churner):
         worst["two java processes"] = support.run_checked(JAVA, *sleeper).stdout
+    return worst
 
-    title = f"A sleeper beside {LIVE_MEGABYTES} MB of churn"
+
+def stalls(seconds: int, runs: int) -> Table:
+    """The machine alone stalls a thread now and then, so one run says little."""
+    samples = [worst_stalls(seconds) for _ in range(runs)]
+    worst = {arrangement: median(float(sample[arrangement]) for sample in samples) for arrangement in samples[0]}
+    title = f"A sleeper beside {LIVE_MEGABYTES} MB of churn, median of {runs} runs"
     table = Table(title, ["arrangement", "worst stall ms", "against G1"], plotted="against G1")
     for arrangement, stall in worst.items():
-        table.add(arrangement, float(stall), float(stall) / float(worst["G1, two threads"]))
+        table.add(arrangement, stall, stall / worst["G1, two threads"])
     table.at_most("A task's worst stall against G1's", table.numbers("against G1")[0], 0.1)
     return table
 
@@ -75,6 +81,6 @@ def copies(turnovers: int, runs: int) -> Table:
 
 
 def measure(settings: Settings) -> Iterator[Table]:
-    yield stalls(settings.choose(3, 5))
+    yield stalls(3, settings.choose(1, 3))
     yield short_tasks(settings.choose(3, 15))
     yield copies(settings.choose(10, 40), settings.choose(1, 5))

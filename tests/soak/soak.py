@@ -24,6 +24,7 @@ from tests.soak import jobs
 
 ROUNDS = 20
 CLIENTS = 3
+SETTLING_S = 4  # free heap goes back to the kernel only after it has lain idle
 # The caches are small, so that they fill early and are swept often.
 SERVER_OPTIONS = ["--gc-stress=20000", "--code-cache=16m", "--class-cache=32m"]
 
@@ -101,6 +102,7 @@ class Soak:
             if self.server.poll() is not None:
                 break
             wait_until(self.is_idle, "every task has ended")
+            time.sleep(min(SETTLING_S, seconds / ROUNDS / 10))
             censuses.append(take_census(self.server.pid))
             row = [round(time.monotonic() - start), counts["tasks"], counts["compared"], *vars(censuses[-1]).values()]
             print(" ".join(f"{value:8}" for value in row)[1:], flush=True)
