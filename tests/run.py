@@ -11,6 +11,7 @@ A test's name is a path. A pattern chooses the tests whose names hold its parts 
 
 import argparse
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -92,7 +93,15 @@ def run(cases: list[Case], jobs: int, quiet: bool) -> list[Verdict]:
     return verdicts
 
 
+def stop_ignoring_signals() -> None:
+    """A background job or `nohup` ignores these, and so would the programs that tests send them to."""
+    for number in (signal.SIGINT, signal.SIGQUIT, signal.SIGHUP, signal.SIGTERM):
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, signal.SIG_DFL)
+
+
 def main() -> int:
+    stop_ignoring_signals()
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("patterns", nargs="*", help="tests to run (default: all but the slow ones)")
     parser.add_argument("--all", action="store_true", help="include the slow tests")
