@@ -21,8 +21,10 @@ typedef struct MapReader {
 typedef const TypeFrame **StackMap;
 
 static void require(MapReader *reader, bool condition, const char *problem) {
-    if (!condition)
-        verify_fail_format(reader->verifier, "StackMapTable format error: %s", problem);
+    if (condition)
+        return;
+    reader->verifier->failure->is_final = true;
+    verify_fail_format(reader->verifier, "StackMapTable format error: %s", problem);
 }
 
 static unsigned next_u8(MapReader *reader) {
@@ -44,9 +46,8 @@ static Type read_type(MapReader *reader) {
         return sort;
     unsigned operand = next_u16(reader);
     if (sort == SORT_UNINITIALIZED) {
-        require(reader,
-                verify_is_instruction(verifier, operand) && verifier->code.code.data[operand] == OP_new,
-                "bad offset for Uninitialized");
+        if (!(verify_is_instruction(verifier, operand) && verifier->code.code.data[operand] == OP_new))
+            verify_fail_format(reader->verifier, "StackMapTable format error: bad offset for Uninitialized");
         return type_at(SORT_UNINITIALIZED, operand);
     }
     require(reader,

@@ -174,9 +174,10 @@ Verdict *verification_run(Class *class, VerifierHost *host, VerifyFailure *failu
                          .failure = failure,
                          .verdict = memory_allocate(sizeof(Verdict)),
                          .is_inferring = class->major_version < JAVA_6};
+    failure->is_final = false;
     bool is_safe = passes(&verifier);
     /* Stack maps were optional in the version that brought them in. */
-    if (!is_safe && !host->has_failed && class->major_version == JAVA_6) {
+    if (!is_safe && !host->has_failed && !failure->is_final && class->major_version == JAVA_6) {
         verifier.is_inferring = true;
         is_safe = passes(&verifier);
     }

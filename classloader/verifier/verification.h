@@ -21,6 +21,7 @@ typedef struct Verdict {
 
 typedef struct VerifyFailure {
     KnownClass class; /* VerifyError or ClassFormatError */
+    bool is_final;    /* a stack map cannot even be read, so type inference gets no second try */
     char message[1024];
 } VerifyFailure;
 
