@@ -2,7 +2,7 @@
 
 #include "classloader/builder.h"
 #include "classloader/parser.h"
-#include "classloader/shared.h"
+#include "classloader/vm_classes.h"
 #include "vm/task.h"
 
 #include <string.h>
@@ -16,7 +16,7 @@ Class *boot_class_if_loaded(const Symbol *name) {
 
 static const char *module_of(const char *name, size_t length) {
     const char *slash = memrchr(name, '/', length);
-    return slash ? jimage_package_module(vm.classes->image, name, slash - name) : NULL;
+    return slash ? jimage_package_module(vm.classes->jimage, name, slash - name) : NULL;
 }
 
 bool boot_class_is_in_base(const Symbol *name) {
@@ -28,13 +28,13 @@ bool boot_class_is_in_base(const Symbol *name) {
     return module && symbol_equals(vm.classes->java_base, module);
 }
 
-bool boot_class_is_in_image(const Symbol *name) {
+bool boot_class_is_in_jimage(const Symbol *name) {
     size_t dimensions = strspn(name->text, "[");
     if (dimensions && name->text[dimensions] != 'L')
         return true;
     char *element = dimensions ? strndup(name->text + dimensions + 1, name->length - dimensions - 2) : NULL;
     bool found =
-        jimage_find_class(vm.classes->image, "java.base", element ? element : name->text).data != NULL;
+        jimage_find_class(vm.classes->jimage, "java.base", element ? element : name->text).data != NULL;
     free(element);
     return found;
 }
@@ -132,7 +132,7 @@ Class *boot_class_load(Task *task, Symbol *name, bool *is_memory_short) {
     if (class)
         return class;
     const char *module = module_of(name->text, name->length);
-    Bytes bytes = module ? jimage_find_class(vm.classes->image, module, name->text) : (Bytes){0};
+    Bytes bytes = module ? jimage_find_class(vm.classes->jimage, module, name->text) : (Bytes){0};
     if (!bytes.data)
         return NULL;
     KnownClass known = known_by_name(name);

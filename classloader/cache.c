@@ -2,30 +2,28 @@
 
 #include "classloader/boot_classes.h"
 #include "classloader/records.h"
-#include "classloader/shared.h"
 #include "classloader/trim.h"
+#include "classloader/vm_classes.h"
 #include "vm/metaspace.h"
 
 #include <string.h>
 #include <xxhash.h>
 
-typedef struct Family {
-    struct Family *next; /* with the same hash */
+typedef struct Mould {
+    struct Mould *next; /* with the same hash */
     uint64_t hash;
     Source *source;
     Lineage *lineage;
-    VECTOR(Class *) variants; /* never empty */
+    ClassList variants; /* never empty */
     bool is_permanent;
-} Family;
-
-typedef VECTOR(Class *) ClassList;
+} Mould;
 
 typedef struct Eviction {
     ClassList classes; /* each before its supertypes */
     VECTOR(Source *) sources;
 } Eviction;
 
-/* Sources and families both start with `next`. */
+/* Sources and moulds both start with `next`. */
 static void chain_add(Table *table, uint64_t hash, void *item) {
     *(void **)item = table_get(table, hash);
     table_put(table, hash, item);
@@ -40,9 +38,9 @@ static void chain_remove(Table *table, uint64_t hash, void *item) {
         table_put(table, hash, first);
 }
 
-/* The image never changes, so there an address stands for the content. */
+/* The jimage never changes, so there an address stands for the content. */
 static uint64_t hash_bytes(Bytes bytes) {
-    return (lies_in_image(bytes) ? (uintptr_t)bytes.data : XXH3_64bits(bytes.data, bytes.length)) | 1;
+    return (lies_in_jimage(bytes) ? (uintptr_t)bytes.data : XXH3_64bits(bytes.data, bytes.length)) | 1;
 }
 
 static bool source_matches(const Source *source, Bytes bytes, SourceTraits traits, const Symbol *name) {
@@ -86,7 +84,7 @@ static void release_source(Source *source) {
 static bool names_only_base_classes(const Class *class) {
     for (unsigned i = 1; i < class->constant_count; i++) {
         bool is_other_class = class->constants[i].tag == CONSTANT_CLASS && i != class->this_index;
-        if (is_other_class && !boot_class_is_in_image(constant_class_name(class, i)))
+        if (is_other_class && !boot_class_is_in_jimage(constant_class_name(class, i)))
             return false;
     }
     return true;
@@ -95,7 +93,7 @@ static bool names_only_base_classes(const Class *class) {
 static bool parse(Class *draft, Bytes bytes, SourceTraits traits, Symbol *name, ParseError *error) {
     ParseOptions options = {
         .name = name ? name->text : NULL,
-        .is_well_formed = lies_in_image(bytes) && traits.is_trusted,
+        .is_well_formed = lies_in_jimage(bytes) && traits.is_trusted,
         .is_privileged = traits.is_privileged,
         .is_hidden = traits.is_hidden,
         .allows_preview = traits.allows_preview,
@@ -121,7 +119,7 @@ static Source *describe(const Class *draft, uint64_t hash, SourceTraits traits) 
         .hash = hash,
         .references = 1,
         .traits = traits,
-        .owns_bytes = !lies_in_image(draft->bytes),
+        .owns_bytes = !lies_in_jimage(draft->bytes),
         .bytes = draft->bytes,
         .name = symbol_retain(draft->name),
         .package = package_of_name(draft->name),
@@ -136,7 +134,7 @@ static Source *describe(const Class *draft, uint64_t hash, SourceTraits traits) 
 /* The bytes are copied first, so that nothing can change them once they have been checked. */
 static Source *parse_source(Class *draft, Bytes bytes, uint64_t hash, SourceTraits traits, Symbol *name,
                             ParseError *error) {
-    uint8_t *copy = lies_in_image(bytes) ? NULL : memory_resize(NULL, (size_t)bytes.length + 1);
+    uint8_t *copy = lies_in_jimage(bytes) ? NULL : memory_resize(NULL, (size_t)bytes.length + 1);
     if (copy)
         bytes.data = memcpy(copy, bytes.data, bytes.length);
     if (parse(draft, bytes, traits, name, error))
@@ -174,7 +172,7 @@ bool cache_open(CacheRequest *request, Bytes bytes, SourceTraits traits, Symbol 
     pthread_mutex_unlock(&cache->lock);
     if (request->source)
         return true;
-    Bytes trimmed = lies_in_image(bytes) ? (Bytes){0} : trim_class_file(bytes);
+    Bytes trimmed = lies_in_jimage(bytes) ? (Bytes){0} : trim_class_file(bytes);
     if (!trimmed.data)
         return add_source(request, bytes, hash, traits, name, error);
     bool is_open = cache_open(request, trimmed, traits, name, error);
@@ -190,21 +188,20 @@ void cache_close(CacheRequest *request) {
     pthread_mutex_unlock(&vm.classes->cache.lock);
 }
 
-static uint64_t hash_family(const Source *source, const Lineage *lineage) {
+static uint64_t hash_mould(const Source *source, const Lineage *lineage) {
     return XXH3_64bits_withSeed(lineage, lineage_size(lineage), (uintptr_t)source) | 1;
 }
 
-static Family *find_family(const Source *source, const Lineage *lineage) {
-    Family *family = table_get(&vm.classes->cache.families, hash_family(source, lineage));
-    while (family &&
-           (family->source != source || memcmp(family->lineage, lineage, lineage_size(lineage)) != 0))
-        family = family->next;
-    return family;
+static Mould *find_mould(const Source *source, const Lineage *lineage) {
+    Mould *mould = table_get(&vm.classes->cache.moulds, hash_mould(source, lineage));
+    while (mould && (mould->source != source || memcmp(mould->lineage, lineage, lineage_size(lineage)) != 0))
+        mould = mould->next;
+    return mould;
 }
 
 static bool is_permanent(MetaRef class) {
-    const Family *family = ((const Class *)meta_pointer(class))->family;
-    return !family || family->is_permanent;
+    const Mould *mould = ((const Class *)meta_pointer(class))->mould;
+    return !mould || mould->is_permanent;
 }
 
 /* The JDK's native libraries keep the ids of its classes and members in C globals, for as long as they like.
@@ -217,25 +214,25 @@ static bool must_stay(const Source *source, const Lineage *lineage) {
     return stays;
 }
 
-static Family *add_family(Source *source, const Lineage *lineage) {
-    Family *family = memory_allocate(sizeof(Family));
-    family->hash = hash_family(source, lineage);
-    family->source = source;
-    family->is_permanent = must_stay(source, lineage);
-    family->lineage = memcpy(lineage_new(lineage->interface_count), lineage, lineage_size(lineage));
+static Mould *add_mould(Source *source, const Lineage *lineage) {
+    Mould *mould = memory_allocate(sizeof(Mould));
+    mould->hash = hash_mould(source, lineage);
+    mould->source = source;
+    mould->is_permanent = must_stay(source, lineage);
+    mould->lineage = memcpy(lineage_new(lineage->interface_count), lineage, lineage_size(lineage));
     source->references++;
-    chain_add(&vm.classes->cache.families, family->hash, family);
-    return family;
+    chain_add(&vm.classes->cache.moulds, mould->hash, mould);
+    return mould;
 }
 
-static Class *claim_variant(Family *family, const Task *task, Table *cursors) {
-    uintptr_t index = (uintptr_t)table_get(cursors, (uintptr_t)family);
-    for (uintptr_t first = index; index < family->variants.count; index++) {
-        Class *class = family->variants.items[index];
+static Class *claim_variant(Mould *mould, const Task *task, Table *cursors) {
+    uintptr_t index = (uintptr_t)table_get(cursors, (uintptr_t)mould);
+    for (uintptr_t first = index; index < mould->variants.count; index++) {
+        Class *class = mould->variants.items[index];
         if (task_class_state(task, class)->status != CLASS_ABSENT)
             continue;
         if (index != first)
-            table_put(cursors, (uintptr_t)family, (void *)index);
+            table_put(cursors, (uintptr_t)mould, (void *)index);
         if (class->users++ == 0) {
             vm.classes->cache.idle_count--;
             vm.classes->cache.idle_bytes -= class->footprint;
@@ -244,7 +241,7 @@ static Class *claim_variant(Family *family, const Task *task, Table *cursors) {
         return class;
     }
     if (index > 1)
-        table_put(cursors, (uintptr_t)family, (void *)index);
+        table_put(cursors, (uintptr_t)mould, (void *)index);
     return NULL;
 }
 
@@ -258,10 +255,10 @@ static Class *build_variant(CacheRequest *request, const Lineage *lineage, const
     if (!class)
         return NULL;
     pthread_mutex_lock(&vm.classes->cache.lock);
-    Family *family = find_family(source, lineage);
-    class->family = family ? family : add_family(source, lineage);
-    class->users = 1 + class->family->is_permanent;
-    vector_push(&class->family->variants, class);
+    Mould *mould = find_mould(source, lineage);
+    class->mould = mould ? mould : add_mould(source, lineage);
+    class->users = 1 + class->mould->is_permanent;
+    vector_push(&class->mould->variants, class);
     vm.classes->cache.class_count++;
     vm.classes->cache.busy_bytes += class->footprint;
     pthread_mutex_unlock(&vm.classes->cache.lock);
@@ -272,8 +269,8 @@ Class *cache_claim(CacheRequest *request, const Lineage *lineage, Task *task, Ta
                    const Method **final_method) {
     *final_method = NULL;
     pthread_mutex_lock(&vm.classes->cache.lock);
-    Family *family = find_family(request->source, lineage);
-    Class *class = family ? claim_variant(family, task, cursors) : NULL;
+    Mould *mould = find_mould(request->source, lineage);
+    Class *class = mould ? claim_variant(mould, task, cursors) : NULL;
     pthread_mutex_unlock(&vm.classes->cache.lock);
     if (class) {
         task->counters.classes_shared++;
@@ -292,7 +289,7 @@ void cache_release(Class *const *classes, size_t count) {
     pthread_mutex_lock(&cache->lock);
     while (count--) {
         Class *class = classes[count];
-        if (class->family && --class->users == 0) {
+        if (class->mould && --class->users == 0) {
             class->last_used = ++cache->clock;
             cache->idle_count++;
             cache->idle_bytes += class->footprint;
@@ -303,9 +300,9 @@ void cache_release(Class *const *classes, size_t count) {
 }
 
 static void each_cached_class(void (*visit)(Class *class, void *context), void *context) {
-    table_each(entry, &vm.classes->cache.families) {
-        for (Family *family = entry->value; family; family = family->next) {
-            vector_each(variant, &family->variants) {
+    table_each(entry, &vm.classes->cache.moulds) {
+        for (Mould *mould = entry->value; mould; mould = mould->next) {
+            vector_each(variant, &mould->variants) {
                 visit(*variant, context);
             }
         }
@@ -344,23 +341,23 @@ static int compare_last_use(const void *a, const void *b) {
     return (first > second) - (first < second);
 }
 
-/* Takes all of a family's evicted variants out of it. Their Source stays until they are destroyed. */
-static void leave_family(Family *family) {
+/* Takes all of a mould's evicted variants out of it. Their Source stays until they are destroyed. */
+static void leave_mould(Mould *mould) {
     uint32_t kept = 0;
-    vector_each(variant, &family->variants) {
+    vector_each(variant, &mould->variants) {
         if ((*variant)->is_evicted)
-            (*variant)->family = NULL;
+            (*variant)->mould = NULL;
         else
-            family->variants.items[kept++] = *variant;
+            mould->variants.items[kept++] = *variant;
     }
-    family->variants.count = kept;
+    mould->variants.count = kept;
     if (kept)
         return;
-    chain_remove(&vm.classes->cache.families, family->hash, family);
-    release_source(family->source);
-    vector_free(&family->variants);
-    free(family->lineage);
-    free(family);
+    chain_remove(&vm.classes->cache.moulds, mould->hash, mould);
+    release_source(mould->source);
+    vector_free(&mould->variants);
+    free(mould->lineage);
+    free(mould);
 }
 
 /* With the lock held. Afterwards no task can find the victims. */
@@ -375,16 +372,16 @@ static void choose_victims(Eviction *eviction, size_t bytes_to_keep) {
         Class *class = victims->items[count];
         class->is_evicted = true;
         cache->idle_bytes -= class->footprint;
-        class->family->source->references++;
-        vector_push(&eviction->sources, class->family->source);
+        class->mould->source->references++;
+        vector_push(&eviction->sources, class->mould->source);
     }
     victims->count = count;
     cache->idle_count -= count;
     cache->class_count -= count;
     cache->evicted_count += count;
     vector_each(class, victims) {
-        if ((*class)->family)
-            leave_family((*class)->family);
+        if ((*class)->mould)
+            leave_mould((*class)->mould);
     }
 }
 

@@ -1,8 +1,8 @@
-/* The class cache: how tasks come to share every class that is not the boot loader's own from the image.
+/* The class cache: how tasks come to share every class that is not the boot loader's own from the jimage.
  *
  *     Source   one class file, found by a hash of its bytes
- *     Family   a Source with one Lineage
- *     Class    one of a Family's variants. They are all alike, but a task can define each only once
+ *     Mould    a Source with one Lineage
+ *     Class    one of a Mould's variants. They are all alike, but a task can define each only once
  *
  * A Class that no task uses stays until the idle ones outgrow `class_cache_size`. Then the longest unused go,
  * many at a time. A task that uses a class also uses its supertypes, and lets go of them no earlier, so no
@@ -27,7 +27,7 @@ typedef struct SourceTraits {
 typedef struct Source {
     struct Source *next; /* with the same hash */
     uint64_t hash;
-    uint32_t references; /* its families, and threads that are defining it */
+    uint32_t references; /* its moulds, and threads that are defining it */
     SourceTraits traits;
     bool owns_bytes;
     Bytes bytes;
@@ -38,7 +38,7 @@ typedef struct Source {
 
 typedef struct ClassCache {
     pthread_mutex_t lock;
-    Table sources, families; /* by hash */
+    Table sources, moulds; /* by hash */
     uint64_t clock;
     size_t class_count, idle_count;
     _Atomic size_t idle_bytes, busy_bytes; /* footprints */

@@ -43,7 +43,7 @@ static Class *class_meant(Task *task, const LoaderRecord *loader, Symbol *name, 
         return group->class;
     Class *class = table_get(&loader->classes, (uintptr_t)name);
     bool is_memory_short;
-    return class || loader->kind != LOADER_BOOT ? class : loader_image_class(task, name, &is_memory_short);
+    return class || loader->kind != LOADER_BOOT ? class : loader_jimage_class(task, name, &is_memory_short);
 }
 
 static bool bind(Task *task, Symbol *name, const LoaderRecord *a, const LoaderRecord *b) {
@@ -98,7 +98,7 @@ Symbol *constraints_add(Thread *thread, const Symbol *descriptor, const Class *a
         return NULL;
     LOCK_LOADERS(thread);
     for (const char *type = descriptor->text; (type = strchr(type, 'L')); type = descriptor_skip(type)) {
-        if (strncmp(type + 1, "java/", strlen("java/")) == 0)
+        if (has_prefix(type + 1, "java/"))
             continue; /* no custom loader can define it */
         Symbol *name = symbol_intern(type + 1, descriptor_skip(type) - type - 2);
         if (!bind(thread->task, name, loaders->loaders.items[first], loaders->loaders.items[second]))

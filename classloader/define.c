@@ -1,15 +1,15 @@
 /* Defining a class in a task (JVMS 5.3.5). A class that fails a check stays unloadable, and is dropped by the
  * next major collection. */
 #include "classloader/access.h"
+#include "classloader/charge.h"
 #include "classloader/constraints.h"
 #include "classloader/dictionary.h"
 #include "classloader/loader.h"
 #include "classloader/log.h"
 #include "classloader/mirror.h"
 #include "classloader/modules.h"
-#include "classloader/shared.h"
 #include "classloader/shortcut.h"
-#include "classloader/unload.h"
+#include "classloader/vm_classes.h"
 #include "classloader/wording.h"
 #include "vm/attributes.h"
 #include "vm/exception.h"
@@ -44,7 +44,7 @@ static SourceTraits traits_of(Thread *thread, const LoaderRecord *loader, const 
                                : ORIGIN_CUSTOM,
         .is_hidden = definition->is_hidden,
         .is_trusted = (is_boot && definition->is_hidden && is_modern) ||
-                      (is_builtin && lies_in_image(bytes)) || (is_stub_loader(loader) && !definition->host),
+                      (is_builtin && lies_in_jimage(bytes)) || (is_stub_loader(loader) && !definition->host),
         .is_privileged = is_boot || loader->kind == LOADER_PLATFORM || definition->is_trusted,
         .allows_preview = is_preview && thread->task->spec && thread->task->spec->enable_preview,
     };
@@ -247,7 +247,7 @@ static Class *define(Thread *thread, LoaderRecord *loader, const ClassDefinition
                      CacheRequest *request, Lineage *lineage) {
     if (!check_name(thread, loader, request->source, definition->name) ||
         !load_supertypes(thread, loader, request->source, lineage) ||
-        !unload_make_room(thread, definition->bytes.length))
+        !charge_make_room(thread, definition->bytes.length))
         return NULL;
     Handle mirror = handle_new(thread, mirror_new(thread));
     if (!handle_get(mirror))
@@ -260,7 +260,7 @@ static Class *define(Thread *thread, LoaderRecord *loader, const ClassDefinition
         return NULL;
     if (definition->is_hidden)
         return publish_hidden(thread, loader, definition, class) ? class : NULL;
-    if (!lies_in_image(definition->bytes) || loader->kind == LOADER_CUSTOM)
+    if (!lies_in_jimage(definition->bytes) || loader->kind == LOADER_CUSTOM)
         return dictionary_add(thread, loader, class,
                               definition->may_be_present ? ENTRY_DEFINED_UNLESS_PRESENT : ENTRY_DEFINED);
     class = dictionary_add(thread, loader, class, ENTRY_DEFINED_UNLESS_PRESENT);

@@ -31,7 +31,7 @@ Class *dictionary_add(Thread *thread, LoaderRecord *loader, Class *class, EntryK
         earlier = table_get(&loader->classes, (uintptr_t) class->name);
         bool is_memory_short;
         if (!earlier && loader->kind == LOADER_BOOT)
-            earlier = loader_image_class(thread->task, class->name, &is_memory_short);
+            earlier = loader_jimage_class(thread->task, class->name, &is_memory_short);
         if (!earlier && !(bound = constraints_note_class(loaders, loader, class))) {
             table_put(&loader->classes, (uintptr_t) class->name, class);
             if (kind != ENTRY_GIVEN)

@@ -1,6 +1,7 @@
 #include "classloader/dynamic.h"
 
 #include "classloader/bootstrap.h"
+#include "classloader/outcomes.h"
 #include "classloader/resolve.h"
 #include "classloader/spin/spin.h"
 #include "classloader/values.h"
@@ -8,68 +9,6 @@
 #include "vm/exception.h"
 #include "vm/string.h"
 #include "vm/task.h"
-
-/* What the task table has no place for hangs off the referrer's mirror, as a chain of outcomes: that a
- * constant resolved to null, the error that linking ended in, and a target's class that must stay loaded.
- * An outcome is an Object[]. Its key is a pool index, or SITE_KEYS plus a site's number. */
-enum { OUTCOME_NEXT, OUTCOME_KEY, OUTCOME_VALUE, OUTCOME_LENGTH };
-enum { SITE_KEYS = 1 << 16 };
-
-static uint32_t outcome_key(const Array *outcome) {
-    return FIELD(uint32_t, array_get(outcome, OUTCOME_KEY).ref, Integer_value);
-}
-
-static const Array *find_outcome(const Thread *thread, const Class *class, uint32_t key) {
-    const Object *mirror = class_state(thread, class)->mirror;
-    const Array *outcome = mirror ? FIELD(Array *, mirror, Class_vm_outcomes) : NULL;
-    while (outcome && outcome_key(outcome) != key)
-        outcome = array_get(outcome, OUTCOME_NEXT).array;
-    return outcome;
-}
-
-/* An outcome that is not yet in the chain. The slot is NULL on failure. */
-static Handle outcome_new(Thread *thread, Class *class, uint32_t key, Handle value) {
-    Handle outcome =
-        class_mirror(thread, class) ? objects_new(thread, KNOWN_Object, OUTCOME_LENGTH) : (Handle){0};
-    bool made = outcome.slot && objects_set(thread, outcome, OUTCOME_NEXT, handle_get(outcome)) &&
-                objects_set(thread, outcome, OUTCOME_KEY, box_value(thread, TYPE_INT, (Value){.j = key})) &&
-                objects_set(thread, outcome, OUTCOME_VALUE, handle_get(value));
-    return made ? outcome : (Handle){0};
-}
-
-/* The caller holds `classes_lock`, under which the first thread to finish decides for all. */
-static void outcome_publish(Thread *thread, const Class *class, Array *outcome) {
-    Object *mirror = class_state(thread, class)->mirror;
-    heap_store(thread, array_element_if_writable(outcome, OUTCOME_NEXT, type_shift(TYPE_REFERENCE)),
-               FIELD(Object *, mirror, Class_vm_outcomes));
-    SET_REFERENCE(thread, mirror, Class_vm_outcomes, outcome);
-}
-
-/* Throws a fresh error like the one that an earlier attempt ended in. */
-static void throw_again(Thread *thread, const Object *error, bool with_cause) {
-    const Object *message = FIELD(Object *, error, Throwable_detailMessage);
-    Object *cause = FIELD(Object *, error, Throwable_cause);
-    char *text = message ? string_to_utf8(message) : NULL;
-    throw_of_class(thread, object_class(error), text, with_cause && cause != error ? cause : NULL);
-    free(text);
-}
-
-/* If the pending exception is a LinkageError, takes it and returns an outcome that holds it. */
-static Handle outcome_of_failure(Thread *thread, Class *class, uint32_t key) {
-    if (!exception_is(thread, KNOWN_LinkageError))
-        return (Handle){0};
-    return outcome_new(thread, class, key, handle_new(thread, exception_catch(thread)));
-}
-
-/* Throws the error of `decided`, which is as it stands if `own` made the decision. Later, as on `java`, a
- * constant's error keeps its cause and a call site's does not. */
-static void throw_outcome(Thread *thread, const Array *decided, Handle own) {
-    Object *error = array_get(decided, OUTCOME_VALUE).ref;
-    if (own.slot && decided == handle_array(own))
-        thread->exception = error;
-    else if (error)
-        throw_again(thread, error, outcome_key(decided) < SITE_KEYS);
-}
 
 Object *dynamic_method_type(Thread *thread, const Class *context, const Symbol *descriptor) {
     HANDLE_SCOPE(thread);
@@ -137,10 +76,8 @@ static Handle resolve_bootstrap(Thread *thread, Class *referrer, unsigned index,
 
 static Object *make_dynamic_constant(Thread *thread, Class *referrer, unsigned index) {
     /* Constants that depend on each other recurse with no Java frame between them. */
-    if ((uintptr_t)__builtin_frame_address(0) < thread->stack_floor) {
-        thread_throw_stack_overflow(thread);
+    if (!thread_has_stack_room(thread, 0))
         return NULL;
-    }
     Handle method, arguments = resolve_bootstrap(thread, referrer, index, &method);
     Request request;
     if (thread->exception || !request_open(thread, &request, referrer, constant_member(referrer, index)))
@@ -167,7 +104,7 @@ static Object *make_constant(Thread *thread, Class *referrer, unsigned index) {
 static Object *resolve_computed(Thread *thread, Class *referrer, unsigned index, Object **slot) {
     HANDLE_SCOPE(thread);
     Handle own = {0};
-    const Array *decided = find_outcome(thread, referrer, index);
+    const Array *decided = outcome_find(thread, referrer, index);
     if (!decided) {
         Handle value = handle_new(thread, make_constant(thread, referrer, index));
         if (thread->exception)
@@ -178,16 +115,16 @@ static Object *resolve_computed(Thread *thread, Class *referrer, unsigned index,
             return NULL;
 
         pthread_mutex_lock(&thread->task->classes_lock);
-        bool is_first = !*slot && !find_outcome(thread, referrer, index);
+        bool is_first = !*slot && !outcome_find(thread, referrer, index);
         if (is_first && own.slot)
             outcome_publish(thread, referrer, handle_array(own));
         else if (is_first)
             __atomic_store_n(slot, handle_get(value), __ATOMIC_RELEASE);
-        decided = *slot ? NULL : find_outcome(thread, referrer, index);
+        decided = *slot ? NULL : outcome_find(thread, referrer, index);
         pthread_mutex_unlock(&thread->task->classes_lock);
     }
     if (decided)
-        throw_outcome(thread, decided, own);
+        outcome_throw(thread, decided, own);
     return *slot;
 }
 
@@ -278,7 +215,7 @@ static void link_in_java(Thread *thread, Class *caller, unsigned index, uint32_t
 static void publish_linkage(Thread *thread, Class *caller, uint32_t site, const Linkage *linkage) {
     _Atomic(Method *) *target = &class_site_targets(thread, caller)[site];
     pthread_mutex_lock(&thread->task->classes_lock);
-    if (!*target && !find_outcome(thread, caller, SITE_KEYS + site)) {
+    if (!*target && !outcome_find(thread, caller, SITE_KEYS + site)) {
         if (linkage->target) {
             class_appendices(thread, caller)[site] = handle_get(linkage->appendix);
             atomic_store(target, linkage->target);
@@ -296,7 +233,7 @@ Method *dynamic_link_call_site(Thread *thread, Method *method, uint32_t bci UNUS
     _Atomic(Method *) *target = &class_site_targets(thread, caller)[site];
     uint32_t key = SITE_KEYS + site;
     Linkage linkage = {0};
-    if (!*target && !find_outcome(thread, caller, key)) {
+    if (!*target && !outcome_find(thread, caller, key)) {
         /* A spun target takes no appendix, which leaves that slot free to keep its class loaded. */
         if (caller->constants[index].tag == CONSTANT_INVOKE_DYNAMIC)
             linkage.target = spin_link(thread, caller, index, site, &linkage.appendix);
@@ -309,6 +246,6 @@ Method *dynamic_link_call_site(Thread *thread, Method *method, uint32_t bci UNUS
         publish_linkage(thread, caller, site, &linkage);
     }
     if (!*target)
-        throw_outcome(thread, find_outcome(thread, caller, key), linkage.outcome);
+        outcome_throw(thread, outcome_find(thread, caller, key), linkage.outcome);
     return *target;
 }

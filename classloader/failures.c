@@ -7,7 +7,7 @@
 
 /* Not the Throwable itself, whose backtrace would keep classes loaded. */
 typedef struct Likeness {
-    Class *class; /* the nearest of the image's */
+    Class *class; /* the nearest of the jimage's */
     char *message;
 } Likeness;
 
@@ -21,7 +21,7 @@ static uintptr_t key_of(const Class *referrer, unsigned index) {
 
 static Likeness likeness_of(const Object *throwable) {
     Class *class = object_class(throwable);
-    while (class->family)
+    while (class_is_cached(class))
         class = class->super;
     Object *message = FIELD(Object *, throwable, Throwable_detailMessage);
     return (Likeness){class, message ? string_to_utf8(message) : NULL};

@@ -1,11 +1,11 @@
 #include "classloader/hierarchy.h"
 
-#include "classloader/shared.h"
+#include "classloader/vm_classes.h"
 
 #include <string.h>
 
 typedef struct InterfaceList {
-    VECTOR(Class *) classes;
+    ClassList classes;
     Table members; /* only once the list is too long to search */
 } InterfaceList;
 

@@ -1,8 +1,8 @@
 /* Linking and initialising a class in a task (JVMS 5.4 and 5.5). */
 #include "classloader/constraints.h"
 #include "classloader/loader.h"
-#include "classloader/shared.h"
 #include "classloader/verifier/verifier.h"
+#include "classloader/vm_classes.h"
 #include "classloader/wording.h"
 #include "vm/call.h"
 #include "vm/exception.h"
@@ -14,21 +14,18 @@
 enum { SUPERTYPE_ALLOWANCE = 16 * KB };
 
 /* A hierarchy can be deep enough to use up the stack with no Java frame in between. */
-static bool has_stack_room(Thread *thread, size_t allowance) {
-    if (LIKELY((uintptr_t)__builtin_frame_address(0) + allowance > thread->stack_floor))
-        return true;
-    thread_throw_stack_overflow(thread);
-    return false;
+static bool has_room_for_supertypes(Thread *thread) {
+    return thread_has_stack_room(thread, -SUPERTYPE_ALLOWANCE);
 }
 
 bool class_link(Thread *thread, Class *class) {
     ClassState *state = class_adopt(thread, class);
     if (state->status >= CLASS_LINKED)
         return true;
-    if (class->family) {
+    if (class_is_cached(class)) {
         HANDLE_SCOPE(thread);
         handle_new(thread, state->mirror); /* keeps it loaded */
-        if (!has_stack_room(thread, SUPERTYPE_ALLOWANCE) || !class_link(thread, class->super))
+        if (!has_room_for_supertypes(thread) || !class_link(thread, class->super))
             return false;
         for (uint32_t i = 0; i < class->interface_count; i++)
             if (!class_link(thread, class->interfaces[i]))
@@ -60,7 +57,7 @@ static bool initialize_interfaces(Thread *thread, const Class *class) {
         Class *interface = class->interfaces[i];
         if (!interface->inherits_default_methods)
             continue;
-        if (!has_stack_room(thread, SUPERTYPE_ALLOWANCE) || !initialize_interfaces(thread, interface) ||
+        if (!has_room_for_supertypes(thread) || !initialize_interfaces(thread, interface) ||
             (interface->has_default_methods && !class_initialize(thread, interface)))
             return false;
     }
@@ -70,7 +67,7 @@ static bool initialize_interfaces(Thread *thread, const Class *class) {
 static bool initialize_supertypes(Thread *thread, const Class *class) {
     if (class_is_interface(class) || !class->super)
         return true;
-    return has_stack_room(thread, SUPERTYPE_ALLOWANCE) && class_initialize(thread, class->super) &&
+    return has_room_for_supertypes(thread) && class_initialize(thread, class->super) &&
            initialize_interfaces(thread, class);
 }
 
@@ -189,9 +186,9 @@ void loaders_settle_initialized(Thread *thread) {
     pthread_mutex_lock(&shared->boot_lock);
     for (uint32_t i = 0; !shared->has_booted && i < thread->task->classes.count; i++) {
         Class *class = thread->task->classes.items[i];
-        if (class->kind == CLASS_INSTANCE && !class->family && class_is_initialized(thread, class) &&
+        if (class->kind == CLASS_INSTANCE && !class_is_cached(class) && class_is_initialized(thread, class) &&
             class_state(thread, class)->module == JAVA_BASE_MODULE) {
-            class->initialized_in_image = true;
+            class->initialized_by_boot = true;
             vector_push(&shared->initialized, class);
         }
     }

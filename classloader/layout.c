@@ -1,6 +1,6 @@
 #include "classloader/layout.h"
 
-#include "classloader/shared.h"
+#include "classloader/vm_classes.h"
 #include "vm/class_state.h"
 #include "vm/object.h"
 
@@ -97,6 +97,7 @@ static void place_state(Class *class, uint32_t start) {
 bool layout_state(Class *class) {
     place_state(class, 0); /* to learn its size */
     uint32_t start = ranges_take(&vm.classes->ranges, class->state.end);
-    place_state(class, start);
-    return start != 0;
+    if (start != NO_RANGE)
+        place_state(class, start);
+    return start != NO_RANGE;
 }

@@ -6,18 +6,15 @@
 #include "classloader/boot_path.h"
 #include "classloader/dictionary.h"
 #include "classloader/modules.h"
-#include "classloader/shared.h"
 #include "classloader/shortcut.h"
-#include "classloader/unload.h"
+#include "classloader/vm_classes.h"
 #include "classloader/wording.h"
 #include "vm/descriptor.h"
 #include "vm/exception.h"
-#include "vm/metaspace.h"
 #include "vm/monitor.h"
 #include "vm/object.h"
 #include "vm/string.h"
 
-#include <stdio.h>
 #include <string.h>
 
 enum { MAX_DIMENSIONS = 255 };
@@ -31,7 +28,7 @@ static bool is_boot_package(const TaskLoaders *loaders, const Symbol *name) {
     return is_defined;
 }
 
-Class *loader_image_class(Task *task, Symbol *name, bool *is_memory_short) {
+Class *loader_jimage_class(Task *task, Symbol *name, bool *is_memory_short) {
     *is_memory_short = false;
     Class *class = boot_class_if_loaded(name);
     if (class && (task_class_state(task, class)->status != CLASS_ABSENT ||
@@ -42,7 +39,7 @@ Class *loader_image_class(Task *task, Symbol *name, bool *is_memory_short) {
 
 static Class *find_boot(Thread *thread, Symbol *name, bool *is_memory_short, bool *may_be_appended) {
     LOCK_LOADERS(thread);
-    Class *class = loader_image_class(thread->task, name, is_memory_short);
+    Class *class = loader_jimage_class(thread->task, name, is_memory_short);
     if (!class)
         class = table_get(&loaders->boot->classes, (uintptr_t)name);
     *may_be_appended = !class && !is_boot_package(loaders, name);
@@ -122,7 +119,7 @@ static Class *load_element(Thread *thread, Object *object, Symbol *name) {
             return class;
         bool is_memory_short;
         if (is_predictable(thread, loader))
-            class = loader_image_class(thread->task, name, &is_memory_short);
+            class = loader_jimage_class(thread->task, name, &is_memory_short);
     }
     HANDLE_SCOPE(thread);
     Handle kept = handle_new(thread, object);
@@ -208,42 +205,4 @@ Class *loader_resolve_descriptor(Thread *thread, Object *loader, const char *des
                         wording_format(words, "%.*s", (int)length - 2 * is_plain, descriptor + is_plain));
     }
     return class;
-}
-
-static Class *load_boot_class(Thread *thread, Symbol *name) {
-    return loader_resolve(thread, NULL, name);
-}
-
-static const char *open_image(void) {
-    char *path;
-    CHECK(asprintf(&path, "%s/lib/modules", vm.options.java_home) >= 0);
-    const char *problem = NULL;
-    vm.classes->image = jimage_open(path, &problem);
-    free(path);
-    return vm.classes->image ? NULL : problem;
-}
-
-const char *classloader_start(void) {
-    symbols_start();
-    metaspace_start();
-    vm.known.init = symbol_of("<init>");
-    vm.known.clinit = symbol_of("<clinit>");
-    vm.classes = memory_allocate(sizeof(VmClasses));
-    *vm.classes = (VmClasses){
-        .cache = {.lock = PTHREAD_MUTEX_INITIALIZER, .sweep_lock = PTHREAD_MUTEX_INITIALIZER},
-        .boot_lock = PTHREAD_MUTEX_INITIALIZER,
-        .finalize = symbol_of("finalize"),
-        .no_arguments = symbol_of("()V"),
-        .java_base = symbol_of("java.base"),
-    };
-    /* No class gets the first range, so an offset of 0 means none. */
-    ranges_create(&vm.classes->ranges, (Range){sizeof(ClassState), TASK_TABLE_SIZE});
-    vm.hooks.load_boot_class = load_boot_class;
-    vm.hooks.initialize_class = class_initialize;
-    vm.hooks.visit_loader_roots = records_visit_roots;
-    vm.hooks.trace_class = unload_trace_class;
-    vm.hooks.trace_loader = unload_trace_loader;
-    vm.hooks.unload_classes = unload_classes;
-    const char *problem = open_image();
-    return problem ? problem : boot_classes_start();
 }

@@ -13,7 +13,7 @@ void loaders_create(Task *task);
 void loaders_release(Task *task);
 
 /* The last step of a boot, before its thread may run compiled code. The first boot decides which classes are
- * `initialized_in_image`, and a later one initialises those that it has not. */
+ * `initialized_by_boot`, and a later one initialises those that it has not. */
 bool loaders_finish_boot(Thread *thread);
 
 /* Makes that decision now, if no boot has yet. Leaf. */

@@ -2,7 +2,7 @@
 
 #include "classloader/loader.h"
 #include "classloader/modules.h"
-#include "classloader/shared.h"
+#include "classloader/vm_classes.h"
 #include "classloader/wording.h"
 #include "vm/task_spec.h"
 
@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 static const char *source_of(Wording *words, const Class *class) {
-    if (!lies_in_image(class->bytes))
+    if (!lies_in_jimage(class->bytes))
         return wording_format(words, "loader %s", wording_loader_of(words, class));
     const Symbol *module = class_module(words->thread, class).name;
     return wording_format(words, "jrt:/%s", module ? module->text : "");

@@ -3,7 +3,7 @@
  */
 #include "classloader/modules.h"
 
-#include "classloader/shared.h"
+#include "classloader/vm_classes.h"
 #include "classloader/wording.h"
 #include "vm/exception.h"
 #include "vm/object.h"
@@ -123,7 +123,7 @@ static bool is_patched(const Task *task, const Symbol *name) {
     static const char prefix[] = "jdk.module.patch.";
     for (size_t i = 0; task->spec && i < task->spec->module_properties.count; i++) {
         const char *property = task->spec->module_properties.items[i], *value = strchr(property, '=') + 1;
-        if (strncmp(property, prefix, strlen(prefix)) == 0 && strncmp(value, name->text, name->length) == 0 &&
+        if (has_prefix(property, prefix) && strncmp(value, name->text, name->length) == 0 &&
             value[name->length] == '=')
             return true;
     }

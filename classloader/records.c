@@ -5,7 +5,7 @@
 #include "classloader/loader.h"
 #include "classloader/log.h"
 #include "classloader/modules.h"
-#include "classloader/shared.h"
+#include "classloader/vm_classes.h"
 #include "vm/object.h"
 
 #include <string.h>
@@ -172,7 +172,7 @@ static bool fill_state(Thread *thread, Class *class, const ClassState *component
         state->module = component->module;
         state->is_unloadable = component->is_unloadable;
     } else {
-        CHECK(!class->family);
+        CHECK(!class_is_cached(class));
         uint32_t module = modules_find(loaders->boot, class->package);
         state->module = module == NO_MODULE ? JAVA_BASE_MODULE : module;
     }

@@ -32,7 +32,7 @@ typedef struct LoaderRecord {
     LoaderKind kind;
     uint32_t number, unnamed_module;
     Table classes;                 /* name -> Class: those it has defined, or has been asked for */
-    VECTOR(Class *) strong_hidden; /* of a custom loader */
+    ClassList strong_hidden;       /* of a custom loader */
     LayeredTable packages, grants; /* of its named modules; see modules.c */
 } LoaderRecord;
 
@@ -88,7 +88,7 @@ void records_free_module(TaskLoaders *loaders, uint32_t number);
 
 /* The class that the JDK's image has for the task's boot loader, which sees only its own modules. As
  * `boot_class_load`. */
-Class *loader_image_class(Task *task, Symbol *name, bool *is_memory_short);
+Class *loader_jimage_class(Task *task, Symbol *name, bool *is_memory_short);
 
 /* Without it. Leaves. */
 
@@ -99,7 +99,7 @@ void records_add_class(Task *task, Class *class);
 
 void class_adopt_slow(Thread *thread, Class *class);
 
-/* A class's state, filled in first if it is an array or a class of the image that the task has not met. */
+/* A class's state, filled in first if it is an array or a class of the jimage that the task has not met. */
 static inline ClassState *class_adopt(Thread *thread, const Class *class) {
     ClassState *state = class_state(thread, class);
     if (UNLIKELY(atomic_load_explicit(&state->status, memory_order_acquire) == CLASS_ABSENT))

@@ -247,7 +247,7 @@ static Class *resolve_class(Resolution *resolution, unsigned index) {
     if (!class)
         return NULL;
     if (!is_checked(resolution) && class != referrer &&
-        class_element(class)->family) /* its links must suit all tasks */
+        class_is_cached(class_element(class))) /* its links must suit all tasks */
         return FAIL(resolution, NoClassDefFoundError, "%s", class->name->text);
     bool is_same_loader = is_checked(resolution) && class_state(thread, class_element(class))->module ==
                                                         class_state(thread, referrer)->module;
@@ -319,7 +319,7 @@ void *resolve_link(Thread *thread, Class *referrer, unsigned index, LinkUse use)
 }
 
 void *resolve_link_quietly(Thread *thread, Class *referrer, unsigned index, LinkUse use) {
-    if (referrer->family && class_state(thread, referrer)->status == CLASS_ABSENT)
+    if (class_is_cached(referrer) && class_state(thread, referrer)->status == CLASS_ABSENT)
         return NULL;
     RESOLUTION(resolution, thread, referrer, use, true);
     return resolve_entry(&resolution, index);

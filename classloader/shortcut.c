@@ -2,7 +2,7 @@
 
 #include "classloader/loader.h"
 #include "classloader/modules.h"
-#include "classloader/shared.h"
+#include "classloader/vm_classes.h"
 
 void shortcut_note_precedent(Thread *thread, Class *class) {
     LOCK_LOADERS(thread);
@@ -30,7 +30,8 @@ Class *shortcut_load(Thread *thread, Symbol *name) {
     HANDLE_SCOPE(thread);
     ClassDefinition definition = {
         .name = name,
-        .bytes = jimage_find_class(vm.classes->image, class_module(thread, precedent).name->text, name->text),
+        .bytes =
+            jimage_find_class(vm.classes->jimage, class_module(thread, precedent).name->text, name->text),
         .loader = handle_new(thread, loader),
         .protection_domain = handle_new(thread, FIELD(Object *, mirror, Class_vm_protection_domain)),
     };

@@ -3,20 +3,9 @@
 #include "classloader/constraints.h"
 #include "classloader/failures.h"
 #include "classloader/modules.h"
-#include "classloader/shared.h"
-#include "gc/heap.h"
-#include "vm/exception.h"
-#include "vm/metaspace.h"
+#include "classloader/vm_classes.h"
 
 #include <string.h>
-
-#define FIRST_CHARGE_TO_COLLECT (48 * MB)
-#define DEFAULT_CHARGE_LIMIT (512 * MB)
-
-/* When the classes in use fill this much, what idle ones leave of the rest is kept for tasks that hold few.
- */
-#define CROWDED (METASPACE_SIZE / 8 * 5)
-#define MODEST_CHARGE (64 * MB)
 
 static void keep_loaded(Task *task, Class *class, RootVisitor *visitor) {
     if (class && task_class_state(task, class)->is_unloadable)
@@ -71,7 +60,7 @@ static bool is_dead(const Task *task, const Class *class) {
  */
 static void drop_dead_classes(Task *task) {
     TaskLoaders *loaders = task->loaders;
-    VECTOR(Class *) released = {0};
+    ClassList released = {0};
     uint32_t kept = 0, borrowed = loaders->borrowed_class_count;
     pthread_mutex_lock(&task->classes_lock);
     for (uint32_t i = 0; i < task->classes.count; i++) {
@@ -83,7 +72,7 @@ static void drop_dead_classes(Task *task) {
         memset(task_class_state(task, class), 0, class->state.end - class->state.start);
         if (i < borrowed) {
             loaders->borrowed_class_count--;
-        } else if (class->family) {
+        } else if (class_is_cached(class)) {
             loaders->charge -= class->footprint;
             vector_push(&released, class);
         }
@@ -104,28 +93,4 @@ void unload_classes(Task *task) {
     drop_dead_classes(task);
     table_free(&loaders->variant_cursors);
     loaders->charge_to_collect = loaders->charge * 2;
-}
-
-static bool charge_exceeds(Thread *thread, size_t more, size_t limit, bool or_is_due) {
-    LOCK_LOADERS(thread);
-    size_t due = MAX_OF(loaders->charge_to_collect, FIRST_CHARGE_TO_COLLECT);
-    family_report(&thread->task->account, FAMILY_METADATA, loaders->charge);
-    if (vm.classes->cache.busy_bytes > CROWDED)
-        limit = MIN_OF(limit, MODEST_CHARGE);
-    return loaders->charge + more > (or_is_due ? MIN_OF(limit, due) : limit) ||
-           family_room(&thread->task->account, FAMILY_METADATA) < (int64_t)more;
-}
-
-bool unload_make_room(Thread *thread, size_t file_size) {
-    size_t limit =
-        thread->task->limits.max_metadata ? thread->task->limits.max_metadata : DEFAULT_CHARGE_LIMIT;
-    cache_trim(false);
-    if (!charge_exceeds(thread, file_size, limit, true))
-        return true;
-    heap_collect(thread, COLLECT_MAJOR);
-    if (!thread->exception && charge_exceeds(thread, file_size, limit, false))
-        heap_collect(thread, COLLECT_LAST_RESORT);
-    if (!thread->exception && charge_exceeds(thread, file_size, limit, false))
-        throw_out_of_memory(thread, "Metaspace");
-    return !thread->exception;
 }

@@ -1,7 +1,7 @@
 #include "gc/allocation.h"
 
 #include "gc/collection.h"
-#include "gc/registry.h"
+#include "gc/janitor.h"
 #include "vm/exception.h"
 
 #include <string.h>
@@ -154,7 +154,7 @@ static bool shrink_other_heaps(const Request *request) {
     if (policy_task_room(request->heap) < align_up(request->bytes, CHUNK_SIZE))
         return false;
     thread_leave_java(request->thread, THREAD_BLOCKED);
-    registry_shrink_all_but(request->heap);
+    janitor_shrink_all_but(request->heap);
     thread_enter_java(request->thread);
     return true;
 }
@@ -191,7 +191,7 @@ static uint8_t *try_allocate_arraylet(Thread *thread, Array *owner) {
     return request.heap->concurrent || request.heap->analysis ? NULL : attempt_arraylet(&request);
 }
 
-static void share_arraylet(const Array *owner, const uint8_t *arraylet) {
+static void lend_arraylet(const Array *owner, const uint8_t *arraylet) {
     const Pool *pool = &vm.heap->pool;
     if (!chunk_is_young(&pool->map, owner))
         *arraylet_state(pool, arraylet) |= ARRAYLET_OLD;
@@ -201,5 +201,5 @@ void allocation_start(void) {
     vm.hooks.allocate = allocate_beyond_tlab;
     vm.hooks.allocate_arraylet = allocate_arraylet;
     vm.hooks.try_allocate_arraylet = try_allocate_arraylet;
-    vm.hooks.share_arraylet = share_arraylet;
+    vm.hooks.lend_arraylet = lend_arraylet;
 }

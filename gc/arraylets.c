@@ -49,7 +49,7 @@ uint8_t *arraylets_follow(Array *array, size_t index, bool compress) {
     if (!vm_heap_contains(arraylet))
         return NULL;
     if (compress && !*(uint64_t *)arraylet && !memcmp(arraylet, vm.zero_arraylet, vm.options.arraylet_size)) {
-        array_set_arraylet(array, index, vm.zero_arraylet + vm.options.arraylet_size, ARRAYLET_SHARED);
+        array_set_arraylet(array, index, vm.zero_arraylet + vm.options.arraylet_size, ARRAYLET_BORROWED);
         return NULL;
     }
     return arraylet;
@@ -133,8 +133,8 @@ void arraylets_update_spine(const Pool *pool, Array *array) {
             continue;
         if (*arraylet_state(pool, arraylet) == ARRAYLET_MOVED)
             arraylet = *(uint8_t **)arraylet;
-        bool is_shared = *arraylet_state(pool, arraylet) & ARRAYLET_MARKED_AGAIN;
-        array_set_arraylet(array, i, arraylet, is_shared ? ARRAYLET_SHARED : 0);
+        bool has_other_spine = *arraylet_state(pool, arraylet) & ARRAYLET_MARKED_AGAIN;
+        array_set_arraylet(array, i, arraylet, has_other_spine ? ARRAYLET_BORROWED : 0);
     }
 }
 

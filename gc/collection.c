@@ -109,7 +109,7 @@ CollectionKind pause_collect(Pause *pause, CollectionKind kind, const char *caus
 
 /* Puts one new run before all of the task's blocks and PABs, so that compaction moves everything into it. */
 static void prepend_one_run(TaskHeap *heap) {
-    Space *spaces[] = {&heap->pabs, &heap->large, &heap->young_large, &heap->survivors, &heap->eden};
+    Space *spaces[] = HEAP_SPACES(heap);
     size_t arraylet_bytes = (size_t)arraylets_blocks_needed(&heap->arraylets) * CHUNK_SIZE;
     size_t size = arraylet_bytes + heap->held + CHUNK_SIZE;
     Extent run = heap_force_chunks(heap, size, size, CHUNK_TENURED);

@@ -12,7 +12,6 @@ void scavenge(TaskHeap *heap, ReferenceMode mode);
  *
  * Marking sets the bit of each live object's first word, sweeps the arraylets, decides the references, and
  * leaves `is_reached` set in the live classes, which it returns. */
-typedef VECTOR(Class *) ClassList;
 ClassList mark_live_objects(TaskHeap *heap, ReferenceMode mode);
 
 /* Slides the marked objects together, those of the nursery too, unloads the other classes and frees

@@ -4,6 +4,7 @@
 #include "gc/allocation.h"
 #include "gc/concurrent/concurrent.h"
 #include "gc/image.h"
+#include "gc/janitor.h"
 #include "gc/registry.h"
 #include "gc/shared/peer.h"
 
@@ -32,7 +33,7 @@ const char *heap_start(void) {
         return "cannot reserve address space for the heap: check `ulimit -v` and --total-heap";
     vm.heap_base = vm.heap->pool.map.base;
     vm.heap_size = vm.heap->pool.map.size;
-    if (!registry_start())
+    if (!janitor_start())
         return "cannot start the heap's janitor thread";
     allocation_start();
     if (vm.options.gas && !concurrent_start())
@@ -64,7 +65,7 @@ void heap_release(Task *task) {
     heap->is_traced = false;
     if (heap->analysis)
         analysis_free(heap->analysis);
-    Space *spaces[] = {&heap->eden, &heap->survivors, &heap->young_large, &heap->pabs, &heap->large};
+    Space *spaces[] = HEAP_SPACES(heap);
     for (size_t i = 0; i < COUNT_OF(spaces); i++)
         space_release(heap, spaces[i]);
     arraylets_release(heap);

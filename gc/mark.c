@@ -145,7 +145,7 @@ static void keep_referent(void *marker, Object **slot) {
 }
 
 void clear_marks(TaskHeap *heap) {
-    const Space *spaces[] = {&heap->eden, &heap->survivors, &heap->young_large, &heap->pabs, &heap->large};
+    const Space *spaces[] = HEAP_SPACES(heap);
     for (size_t i = 0; i < COUNT_OF(spaces); i++) {
         bool is_large = spaces[i] == &heap->young_large || spaces[i] == &heap->large;
         vector_each(span, &spaces[i]->spans) {

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { PAGE_BYTES = 4096, HUGE_PAGE_BYTES = 2 << 20 };
+enum { HUGE_PAGE_BYTES = 2 << 20 };
 
 /* A longer call of madvise would keep other threads waiting in their page faults. */
 enum { TRIM_STEP_CHUNKS = (8 << 20) / CHUNK_SIZE };

@@ -1,13 +1,9 @@
-/* The heaps of the running tasks, for the few jobs that look beyond one task, and the janitor, a thread that
- * empties the nurseries of idle tasks and gives idle chunks back to the kernel.
+/* The heaps of the running tasks, for the few jobs that look beyond one task.
  *
  * A heap that is held stays registered, and its task stays able to stop. No lock is kept meanwhile. */
 #pragma once
 
 #include "gc/task_heap.h"
-
-/* Starts the janitor. */
-bool registry_start(void);
 
 void registry_add(TaskHeap *heap);
 
@@ -21,6 +17,3 @@ TaskHeap *registry_next(TaskHeap *heap);
 /* For a heap that the caller already holds. */
 void registry_hold(TaskHeap *heap);
 void registry_drop(TaskHeap *heap);
-
-/* Collects the other heaps that may hold much garbage. The caller is not in THREAD_JAVA. */
-void registry_shrink_all_but(const TaskHeap *heap);

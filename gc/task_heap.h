@@ -71,6 +71,9 @@ typedef struct VmHeap {
     pthread_mutex_t global_stop_lock; /* --global-safepoints */
 } VmHeap;
 
+#define HEAP_SPACES(heap) \
+    { &(heap)->pabs, &(heap)->large, &(heap)->young_large, &(heap)->survivors, &(heap)->eden }
+
 /* Chunks on the task's account. A mutator is refused at the limits: `start` is then NULL. */
 Extent heap_take_chunks(TaskHeap *heap, size_t least, size_t wanted, ChunkKind kind);
 

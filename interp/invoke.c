@@ -50,13 +50,6 @@ void frame_leave(Thread *thread, Frame *frame) {
         runtime_throw_not_owner(thread);
 }
 
-static inline bool stack_has_room(Thread *thread, size_t slots) {
-    if (LIKELY((uintptr_t)__builtin_frame_address(0) - slots * sizeof(Value) > thread->stack_floor))
-        return true;
-    thread_throw_stack_overflow(thread);
-    return false;
-}
-
 static inline void copy_arguments(Value *to, const Value *from, size_t count) {
     for (size_t i = 0; i < count; i++) {
         to[i] = from[i];
@@ -65,7 +58,7 @@ static inline void copy_arguments(Value *to, const Value *from, size_t count) {
 }
 
 static Value invoke_native(Thread *thread, Method *method, Builtin builtin, const Value *args) {
-    if (!stack_has_room(thread, method->argument_slots))
+    if (!thread_has_stack_room(thread, method->argument_slots * sizeof(Value)))
         return (Value){0};
     Value *slots = alloca((method->argument_slots + 1U) * sizeof(Value));
     copy_arguments(slots, args, method->argument_slots);
@@ -124,7 +117,7 @@ Value method_invoke_interpreted(Thread *thread, Method *method, const Value *arg
     if (!method->code || executable->builtin)
         return invoke_without_code(thread, method, args);
     uint32_t size = method_frame_slots(method);
-    if (!stack_has_room(thread, size))
+    if (!thread_has_stack_room(thread, size * sizeof(Value)))
         return (Value){0};
     if (UNLIKELY(runtime_add_heat(executable, HEAT_PER_CALL))) {
         runtime_method_is_warmer(thread, method);

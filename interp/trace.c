@@ -20,7 +20,8 @@ static bool is_array(const Object *object) {
     return object && object_class(object)->kind == CLASS_ARRAY;
 }
 
-/* Nothing, if the bytes are out of bounds. A store into a shared arraylet is traced when that is replaced. */
+/* Nothing, if the bytes are out of bounds. A store into a borrowed arraylet is traced when that is replaced.
+ */
 static void touch_elements(const Thread *thread, AccessKind kind, const Array *array, int64_t offset,
                            int64_t bytes) {
     touch(thread, ACCESS_READ, &array->length, sizeof array->length);
@@ -32,7 +33,7 @@ static void touch_elements(const Thread *thread, AccessKind kind, const Array *a
         bool is_in_arraylet = !array_is_contiguous(array) && at >= vm.options.first_n;
         if (is_in_arraylet)
             touch(thread, ACCESS_READ, array_entry(array, at), sizeof(uintptr_t));
-        if (kind == ACCESS_READ || !is_in_arraylet || !(*array_entry(array, at) & ARRAYLET_SHARED))
+        if (kind == ACCESS_READ || !is_in_arraylet || !(*array_entry(array, at) & ARRAYLET_BORROWED))
             touch(thread, kind, run.data, run.size);
         at += run.size;
     }
@@ -57,14 +58,10 @@ static void touch_field(const Thread *thread, AccessKind kind, const Field *fiel
         touch(thread, kind, object_field(object, field->offset), (size_t)1 << type_shift(field->type));
 }
 
-static bool starts_with(const Symbol *symbol, const char *prefix) {
-    return strncmp(symbol->text, prefix, strlen(prefix)) == 0;
-}
-
 /* `args` starts with the object and the offset. */
 static void touch_by_unsafe(const Thread *thread, const Method *method, const Value *args) {
-    AccessKind kind = starts_with(method->name, "get") ? ACCESS_READ : ACCESS_WRITE;
-    for (AccessKind each = starts_with(method->name, "compareAnd") ? ACCESS_READ : kind; each <= kind;
+    AccessKind kind = symbol_starts_with(method->name, "get") ? ACCESS_READ : ACCESS_WRITE;
+    for (AccessKind each = symbol_starts_with(method->name, "compareAnd") ? ACCESS_READ : kind; each <= kind;
          each++) {
         if (is_array(args[0].ref))
             touch_elements(thread, each, args[0].array, args[1].j - ARRAY_BASE_OFFSET, 1);
@@ -75,13 +72,14 @@ static void touch_by_unsafe(const Thread *thread, const Method *method, const Va
 
 /* Of the methods that are written in C, those that do most of their traffic. */
 static void touch_by_native(const Thread *thread, const Method *method, const Value *args) {
-    if (starts_with(method->holder->name, "java/lang/System") && starts_with(method->name, "arraycopy")) {
+    if (symbol_starts_with(method->holder->name, "java/lang/System") &&
+        symbol_starts_with(method->name, "arraycopy")) {
         touch_range(thread, ACCESS_READ, args[0].ref, args[1].i, args[4].i);
         touch_range(thread, ACCESS_WRITE, args[2].ref, args[3].i, args[4].i);
-    } else if (starts_with(method->holder->name, "jdk/internal/misc/Unsafe") &&
-               starts_with(method->descriptor, "(Ljava/lang/Object;J")) {
+    } else if (symbol_starts_with(method->holder->name, "jdk/internal/misc/Unsafe") &&
+               symbol_starts_with(method->descriptor, "(Ljava/lang/Object;J")) {
         touch_by_unsafe(thread, method, args + 1);
-    } else if (!method->holder->super && starts_with(method->name, "clone") && is_array(args[0].ref)) {
+    } else if (!method->holder->super && symbol_starts_with(method->name, "clone") && is_array(args[0].ref)) {
         touch_range(thread, ACCESS_READ, args[0].ref, 0, args[0].array->length);
     }
 }

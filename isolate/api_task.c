@@ -19,7 +19,7 @@ MvmTask *mvm_task_start(MvmVm *host, const MvmOptions *options, void *context, M
 void mvm_task_release(MvmTask *life) {
     if (!life)
         return;
-    pthread_mutex_lock(&vm.tasks->lock);
+    pthread_mutex_lock(&vm.host->lock);
     bool is_last = --life->handle_count == 0;
     if (is_last) {
         life->is_awaited = false;
@@ -27,11 +27,11 @@ void mvm_task_release(MvmTask *life) {
             close(life->descriptor);
         life->descriptor = -1;
     }
-    if (is_last && life->list == &vm.tasks->ended) {
+    if (is_last && life->list == &vm.host->ended) {
         life_move_to(life, NULL);
         watcher_update_descriptor();
     }
-    pthread_mutex_unlock(&vm.tasks->lock);
+    pthread_mutex_unlock(&vm.host->lock);
     if (is_last)
         life_release(life);
 }
@@ -51,11 +51,11 @@ int mvm_task_wait(MvmTask *life, int64_t timeout_ms) {
 }
 
 int mvm_task_descriptor(MvmTask *life, MvmError *error) {
-    pthread_mutex_lock(&vm.tasks->lock);
+    pthread_mutex_lock(&vm.host->lock);
     if (life->descriptor < 0)
         life->descriptor = api_open_descriptor(life->state == MVM_TASK_ENDED, error);
     int descriptor = life->descriptor;
-    pthread_mutex_unlock(&vm.tasks->lock);
+    pthread_mutex_unlock(&vm.host->lock);
     return descriptor;
 }
 

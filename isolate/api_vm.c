@@ -25,7 +25,7 @@ static bool started(const char *failure, MvmErrorCode code, MvmError *error) {
 static bool start_layers(MvmError *error) {
     interpreter_start();
     threads_start();
-    lives_start();
+    life_set_hooks();
     images_start();
     if (!started(tasks_start(), MVM_ERROR_SYSTEM, error) || !started(heap_start(), MVM_ERROR_SYSTEM, error) ||
         !started(jit_start(), MVM_ERROR_SYSTEM, error) || !started(classloader_start(), MVM_ERROR_JDK, error))
@@ -44,7 +44,7 @@ MvmVm *mvm_vm_new(const MvmOptions *options, MvmError *error) {
     MvmVm *host = memory_allocate(sizeof *host), *none = NULL;
     *host =
         (MvmVm){.lock = PTHREAD_MUTEX_INITIALIZER, .links_lock = PTHREAD_MUTEX_INITIALIZER, .descriptor = -1};
-    if (!__atomic_compare_exchange_n(&vm.tasks, &none, host, false, __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST)) {
+    if (!__atomic_compare_exchange_n(&vm.host, &none, host, false, __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST)) {
         free(host);
         error_set(error, MVM_ERROR_STATE, "this process has made its one VM already");
         return NULL;

@@ -33,8 +33,8 @@ typedef struct Images {
 } Images;
 
 void images_start(void) {
-    vm.tasks->images = memory_allocate(sizeof(Images));
-    pthread_mutex_init(&vm.tasks->images->lock, NULL);
+    vm.host->images = memory_allocate(sizeof(Images));
+    pthread_mutex_init(&vm.host->images->lock, NULL);
 }
 
 /* ---- Building ---- */
@@ -69,7 +69,7 @@ static Task *start_building(MvmTask *asker) {
 }
 
 void image_note_built(Task *image) {
-    Images *images = vm.tasks->images;
+    Images *images = vm.host->images;
     bool is_usable = image->is_booted;
     pthread_mutex_lock(&images->lock);
     for (ImageSlot *slot = images->slots; slot < images->slots + SLOT_COUNT; slot++) {
@@ -100,7 +100,7 @@ static bool depends_on_files(const TaskSpec *spec) {
     for (size_t list = 0; list < COUNT_OF(lists); list++)
         for (char **setting = lists[list]->items; *setting; setting++)
             for (size_t i = 0; i < COUNT_OF(prefixes); i++)
-                if (strncmp(*setting, prefixes[i], strlen(prefixes[i])) == 0)
+                if (has_prefix(*setting, prefixes[i]))
                     return true;
     return spec->boot_class_path != NULL;
 }
@@ -108,7 +108,7 @@ static bool depends_on_files(const TaskSpec *spec) {
 /* A boot that prints must print for each task. */
 static bool can_use_image(const TaskSpec *spec) {
     for (char **setting = spec->module_properties.items; *setting; setting++)
-        if (strstr(*setting, "jdk.module.showModuleResolution=") == *setting)
+        if (has_prefix(*setting, "jdk.module.showModuleResolution="))
             return false;
     return !depends_on_files(spec) && !spec->verbose_class && spec->kind != PROGRAM_VALIDATE_MODULES;
 }
@@ -148,7 +148,7 @@ static Task *await_image(Thread *thread, Images *images, ImageSlot *slot, const 
 }
 
 Task *image_obtain(Thread *thread) {
-    Images *images = vm.tasks->images;
+    Images *images = vm.host->images;
     if (!can_use_image(thread->task->spec))
         return NULL;
     char *key = boot_image_key(thread->task->spec);
@@ -167,7 +167,7 @@ Task *image_obtain(Thread *thread) {
 }
 
 ImageUsage images_usage(void) {
-    Images *images = vm.tasks->images;
+    Images *images = vm.host->images;
     pthread_mutex_lock(&images->lock);
     ImageUsage usage = {.copies = images->copies};
     for (ImageSlot *slot = images->slots; slot < images->slots + SLOT_COUNT; slot++) {

@@ -28,7 +28,7 @@ typedef struct Invocation {
 
 static void post_signal(int number) {
     int saved_errno = errno;
-    Invocation *invocation = vm.tasks->invocation;
+    Invocation *invocation = vm.host->invocation;
     Thread *attendant = invocation->attendant;
     invocation->pending_signals[number] = true;
     if (attendant) {
@@ -54,13 +54,13 @@ static void catch_signals(const Invocation *invocation) {
 }
 
 static void exit_process(int status) {
-    if (vm.tasks->invocation->exit_hook)
-        vm.tasks->invocation->exit_hook(status);
+    if (vm.host->invocation->exit_hook)
+        vm.host->invocation->exit_hook(status);
     exit(status);
 }
 
 void invocation_serve(Thread *main_thread) {
-    Invocation *invocation = vm.tasks->invocation;
+    Invocation *invocation = vm.host->invocation;
     Task *task = main_thread->task;
     Thread *thread = thread_create(task, main_thread);
     thread_unbind(main_thread);
@@ -102,7 +102,7 @@ static bool take_option(Invocation *invocation, MvmOptions *options, const JavaV
     if (strcmp(word, "exit") == 0 || strcmp(word, "abort") == 0 || strcmp(word, "vfprintf") == 0)
         return true;
     invocation->leaves_signals_alone |= strcmp(word, "-Xrs") == 0;
-    if (strncmp(word, java_home, strlen(java_home)) == 0)
+    if (has_prefix(word, java_home))
         word = arena_format(&options->arena, "--java-home=%s", word + strlen(java_home));
 
     Setting setting;
@@ -125,7 +125,7 @@ static bool take_options(Invocation *invocation, MvmOptions *options, const Java
 /* ---- The API ---- */
 
 static jint destroy_java_vm(TaskJavaVm *java_vm) {
-    Invocation *invocation = vm.tasks->invocation;
+    Invocation *invocation = vm.host->invocation;
     Task *task = &invocation->life->task;
     Thread *thread = thread_current() ? thread_current() : threads_attach(task, "DestroyJavaVM", NULL, false);
     if (!thread || thread->task != task || thread->frame)
@@ -152,7 +152,7 @@ static bool start_task(Invocation *invocation, const MvmOptions *options, MvmErr
         return false;
     }
     spec->kind = PROGRAM_HOST;
-    vm.tasks->invocation = invocation;
+    vm.host->invocation = invocation;
     invocation->life = life_start(spec, NULL, NULL, error);
     if (!invocation->life)
         return false;
@@ -171,7 +171,7 @@ static jint refuse(const MvmError *error) {
 EXPORTED jint JNI_CreateJavaVM(JavaVM **result, void **env, void *arguments) {
     if (JNI_GetDefaultJavaVMInitArgs(arguments) != JNI_OK)
         return JNI_EVERSION;
-    if (vm.tasks)
+    if (vm.host)
         return JNI_EEXIST;
     Invocation *invocation = memory_allocate(sizeof *invocation);
     MvmOptions *options = mvm_options_new();

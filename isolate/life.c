@@ -46,18 +46,18 @@ void life_move_to(MvmTask *life, TaskList *list) {
 }
 
 void life_set_state(MvmTask *life, MvmTaskState state) {
-    pthread_mutex_lock(&vm.tasks->lock);
+    pthread_mutex_lock(&vm.host->lock);
     life->state = MAX_OF(life->state, state);
     condition_broadcast(&life->state_changed);
-    pthread_mutex_unlock(&vm.tasks->lock);
+    pthread_mutex_unlock(&vm.host->lock);
 }
 
 MvmTaskState life_await_state(MvmTask *life, MvmTaskState wanted, uint64_t deadline) {
-    pthread_mutex_lock(&vm.tasks->lock);
+    pthread_mutex_lock(&vm.host->lock);
     while (life->state < wanted && !deadline_has_passed(deadline))
-        condition_wait(NULL, &life->state_changed, &vm.tasks->lock, deadline);
+        condition_wait(NULL, &life->state_changed, &vm.host->lock, deadline);
     MvmTaskState state = life->state;
-    pthread_mutex_unlock(&vm.tasks->lock);
+    pthread_mutex_unlock(&vm.host->lock);
     return state;
 }
 
@@ -89,7 +89,7 @@ void life_abandon(MvmTask *life) {
 }
 
 void life_report_end(MvmTask *life) {
-    MvmVm *host = vm.tasks;
+    MvmVm *host = vm.host;
     uint64_t cpu = task_cpu_nanos(&life->task);
     if (life->task.is_abandoned && task_hold(&life->task)) {
         kill_children(&life->task);
@@ -113,7 +113,7 @@ void life_report_end(MvmTask *life) {
 }
 
 static void stop_lingering(MvmTask *life) {
-    MvmVm *host = vm.tasks;
+    MvmVm *host = vm.host;
     pthread_mutex_lock(&host->lock);
     for (uint32_t i = 0; i < host->lingering.count; i++)
         if (host->lingering.items[i] == life)
@@ -152,7 +152,7 @@ static void end_task(Task *task) {
     life_release(life);
 }
 
-void lives_start(void) {
+void life_set_hooks(void) {
     vm.hooks.watch_task = watcher_prod;
     vm.hooks.end_task = end_task;
     vm.hooks.release_task = release_task;
@@ -220,7 +220,7 @@ static MvmTask *life_new(TaskSpec *spec, void *context) {
 }
 
 static bool enlist(MvmTask *life) {
-    MvmVm *host = vm.tasks;
+    MvmVm *host = vm.host;
     pthread_mutex_lock(&host->lock);
     bool is_open = !host->is_closing;
     life->task.id = ++host->tasks_started;
@@ -252,16 +252,16 @@ static bool start_first_carrier(MvmTask *life, MvmError *error) {
 
 /* Only now may mvm_vm_wait return the task, since a start that fails gives the host no handle. */
 static void publish(MvmTask *life) {
-    pthread_mutex_lock(&vm.tasks->lock);
+    pthread_mutex_lock(&vm.host->lock);
     life->is_awaited = !life->parent;
     if (life->state != MVM_TASK_ENDED) {
         watcher_watch_limits(life);
     } else if (life->is_awaited) {
-        life_move_to(life, &vm.tasks->ended);
+        life_move_to(life, &vm.host->ended);
         watcher_note_end(life);
-        condition_broadcast(&vm.tasks->task_ended);
+        condition_broadcast(&vm.host->task_ended);
     }
-    pthread_mutex_unlock(&vm.tasks->lock);
+    pthread_mutex_unlock(&vm.host->lock);
 }
 
 static bool create_task(Task *task, MvmError *error) {

@@ -62,8 +62,8 @@ struct MvmVm {
     struct Images *images;
 };
 
-/* Sets the hooks. Once for the VM. */
-void lives_start(void);
+/* Once for the VM. */
+void life_set_hooks(void);
 
 /* Starts a task, and returns once that has its own descriptors. It takes over `spec` and a count of the
  * isolate, also when it fails. The caller gets one handle. */

@@ -74,7 +74,7 @@ static void run_program(Thread *thread) {
 static bool names_segment(const TaskSpec *spec) {
     static const char key[] = "ipc.shm.file=";
     for (size_t i = 0; i < spec->properties.count; i++)
-        if (strncmp(spec->properties.items[i], key, strlen(key)) == 0)
+        if (has_prefix(spec->properties.items[i], key))
             return true;
     return false;
 }

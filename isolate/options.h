@@ -2,8 +2,7 @@
  *
  * Parsing (the mvm_options_* functions) only checks and records options. They take effect here, where the
  * environment and the file system are consulted, so one MvmOptions can start many tasks. */
-#ifndef ISOLATE_OPTIONS_H
-#define ISOLATE_OPTIONS_H
+#pragma once
 
 #include "isolate/mvm.h"
 #include "vm/task_spec.h"
@@ -32,5 +31,3 @@ const char *task_spec_stream_name(int index);
 /* Fills in `error`, which may be NULL, and returns false. */
 __attribute__((format(printf, 3, 4))) bool error_set(MvmError *error, MvmErrorCode code, const char *format,
                                                      ...);
-
-#endif

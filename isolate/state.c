@@ -2,10 +2,11 @@
 
 #include "classloader/loader.h"
 #include "gc/heap.h"
-#include "lib/boot.h"
 #include "lib/lang/threads.h"
 #include "lib/native/resources.h"
 #include "lib/natives.h"
+#include "lib/warm_up.h"
+#include "vm/string.h"
 
 void state_describe(Task *task, const TaskSpec *spec) {
     task->spec = spec;
@@ -29,8 +30,9 @@ void state_describe(Task *task, const TaskSpec *spec) {
 }
 
 void state_create(Task *task) {
+    strings_create(task);
     loaders_create(task);
-    library_create(task);
+
     natives_create(task);
     heap_create(task);
     task->has_state = true;
@@ -40,7 +42,7 @@ void state_copy(Thread *thread, const Task *image) {
     Task *task = thread->task;
     task_copy(task, image);
     loaders_copy(task, image);
-    library_copy(task, image);
+
     natives_copy(task, image);
     heap_copy(task, image);
     threads_copy(thread, image);
@@ -56,7 +58,7 @@ void state_release(Task *task) {
     if (task->has_state) {
         heap_release(task);
         natives_release(task);
-        library_release(task);
+        warm_up_learn(task);
     }
     task_release(task, release_loaders);
 }

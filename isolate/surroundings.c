@@ -66,7 +66,7 @@ static int host_umask(void) {
     FILE *status = fopen("/proc/thread-self/status", "re");
     int mask = -1;
     for (char line[256]; status && mask < 0 && fgets(line, sizeof line, status);)
-        if (strncmp(line, "Umask:", strlen("Umask:")) == 0)
+        if (has_prefix(line, "Umask:"))
             mask = (int)strtol(line + strlen("Umask:"), NULL, 8);
     if (status)
         fclose(status);

@@ -44,7 +44,7 @@ static void *sweep(void *argument) {
 }
 
 void sweeper_start_if_wanted(void) {
-    MvmVm *host = vm.tasks;
+    MvmVm *host = vm.host;
     if (!host->is_sweeping && !host->is_closing && jit_wants_sweep())
         host->is_sweeping = native_thread_start(512 * KB, sweep, host) == 0;
 }

@@ -61,7 +61,7 @@ static void dequeue(Watcher *watcher, MvmTask *life) {
 
 /* Has the task looked at by `time` at the latest. */
 static void schedule(MvmTask *life, uint64_t time) {
-    Watcher *watcher = vm.tasks->watcher;
+    Watcher *watcher = vm.host->watcher;
     if (time == NO_DEADLINE || (life->watch_position && life->watch_time <= time))
         return;
     if (!life->watch_position) {
@@ -90,7 +90,7 @@ static uint64_t cpu_deadline(const MvmTask *life, uint64_t used) {
     uint64_t limit = life->spec->cpu_limit_ns;
     if (!limit)
         return NO_DEADLINE;
-    uint64_t interval = (limit - used) / vm.tasks->watcher->processor_count;
+    uint64_t interval = (limit - used) / vm.host->watcher->processor_count;
     if (family_exists(&life->task.account))
         interval = MIN_OF(interval, LONGEST_FAMILY_INTERVAL);
     return deadline_after(MAX_OF(interval, SHORTEST_CPU_INTERVAL));
@@ -149,10 +149,10 @@ static uint64_t prod(MvmTask *life, uint64_t first_prod_time) {
 }
 
 void watcher_prod(Task *task) {
-    pthread_mutex_lock(&vm.tasks->lock);
+    pthread_mutex_lock(&vm.host->lock);
     task->life->first_prod_time = clock_nanos();
     schedule(task->life, task->life->first_prod_time);
-    pthread_mutex_unlock(&vm.tasks->lock);
+    pthread_mutex_unlock(&vm.host->lock);
 }
 
 /* ---- Giving memory back ---- */
@@ -161,10 +161,10 @@ void watcher_prod(Task *task) {
  * once. Tasks that come one by one leave as much in time, as each arena grows to fit the largest of them. */
 static bool is_time_to_give_back(Watcher *watcher) {
     enum { SMALLEST_CROWD = 64, FEWEST_ENDED = 8, SHORTEST_INTERVAL_S = 10 };
-    if (vm.tasks->tasks_ended - watcher->ended_when_given >= FEWEST_ENDED &&
+    if (vm.host->tasks_ended - watcher->ended_when_given >= FEWEST_ENDED &&
         clock_nanos() - watcher->time_when_given >= (uint64_t)SHORTEST_INTERVAL_S * NANOS_PER_SECOND)
         return true;
-    uint64_t live = vm.tasks->tasks_started - vm.tasks->tasks_ended;
+    uint64_t live = vm.host->tasks_started - vm.host->tasks_ended;
     watcher->crowd = MAX_OF(watcher->crowd, live);
     return watcher->crowd >= SMALLEST_CROWD && live <= watcher->crowd / 16;
 }
@@ -172,17 +172,17 @@ static bool is_time_to_give_back(Watcher *watcher) {
 /* Called with the VM's lock, which it gives up meanwhile. */
 static void give_memory_back(Watcher *watcher) {
     watcher->crowd = 0;
-    watcher->ended_when_given = vm.tasks->tasks_ended;
+    watcher->ended_when_given = vm.host->tasks_ended;
     watcher->time_when_given = clock_nanos();
-    pthread_mutex_unlock(&vm.tasks->lock);
+    pthread_mutex_unlock(&vm.host->lock);
     malloc_trim(0);
-    pthread_mutex_lock(&vm.tasks->lock);
+    pthread_mutex_lock(&vm.host->lock);
 }
 
 /* ---- The host's descriptors ---- */
 
 void watcher_update_descriptor(void) {
-    MvmVm *host = vm.tasks;
+    MvmVm *host = vm.host;
     bool has_ended_tasks = host->ended.first != NULL;
     if (host->descriptor < 0 || host->is_descriptor_readable == has_ended_tasks)
         return;
@@ -195,14 +195,14 @@ void watcher_update_descriptor(void) {
 }
 
 void watcher_note_end(MvmTask *life) {
-    Watcher *watcher = vm.tasks->watcher;
+    Watcher *watcher = vm.host->watcher;
     if (life->descriptor >= 0) {
         schedule(life, 0);
     } else if (life->watch_position && !life->first_prod_time) {
         dequeue(watcher, life);
         life_release(life); /* not the last: the caller has one */
     }
-    if (is_time_to_give_back(watcher) || vm.tasks->descriptor >= 0)
+    if (is_time_to_give_back(watcher) || vm.host->descriptor >= 0)
         condition_broadcast(&watcher->changed);
 }
 
@@ -210,7 +210,7 @@ void watcher_note_end(MvmTask *life) {
 
 /* Called with the VM's lock, which it gives up meanwhile. */
 static void attend_to(MvmTask *life) {
-    pthread_mutex_t *lock = &vm.tasks->lock;
+    pthread_mutex_t *lock = &vm.host->lock;
     uint64_t first_prod_time = life->first_prod_time;
     if (life->state == MVM_TASK_ENDED && life->descriptor >= 0)
         eventfd_write(life->descriptor, 1);
@@ -225,7 +225,7 @@ static void attend_to(MvmTask *life) {
 
 static void *watch(void *argument) {
     Watcher *watcher = argument;
-    pthread_mutex_t *lock = &vm.tasks->lock;
+    pthread_mutex_t *lock = &vm.host->lock;
     prctl(PR_SET_NAME, "mvm watcher");
     pthread_mutex_lock(lock);
     while (!watcher->is_stopping || watcher->queue.count > 0) {
@@ -252,14 +252,14 @@ static void *watch(void *argument) {
 }
 
 static void wake_watcher(void) {
-    pthread_mutex_lock(&vm.tasks->lock);
-    condition_broadcast(&vm.tasks->watcher->changed);
-    pthread_mutex_unlock(&vm.tasks->lock);
+    pthread_mutex_lock(&vm.host->lock);
+    condition_broadcast(&vm.host->watcher->changed);
+    pthread_mutex_unlock(&vm.host->lock);
 }
 
 int watcher_start(void) {
     vm.hooks.request_sweep = wake_watcher;
-    Watcher *watcher = vm.tasks->watcher = memory_allocate(sizeof *watcher);
+    Watcher *watcher = vm.host->watcher = memory_allocate(sizeof *watcher);
     watcher->processor_count = MAX_OF(sysconf(_SC_NPROCESSORS_ONLN), 1);
     watcher->is_running = true;
     watcher->time_when_given = clock_nanos();
@@ -267,11 +267,11 @@ int watcher_start(void) {
 }
 
 void watcher_stop(void) {
-    Watcher *watcher = vm.tasks->watcher;
-    pthread_mutex_lock(&vm.tasks->lock);
+    Watcher *watcher = vm.host->watcher;
+    pthread_mutex_lock(&vm.host->lock);
     watcher->is_stopping = true;
     condition_broadcast(&watcher->changed);
     while (watcher->is_running)
-        condition_wait(NULL, &watcher->changed, &vm.tasks->lock, NO_DEADLINE);
-    pthread_mutex_unlock(&vm.tasks->lock);
+        condition_wait(NULL, &watcher->changed, &vm.host->lock, NO_DEADLINE);
+    pthread_mutex_unlock(&vm.host->lock);
 }

@@ -3,22 +3,16 @@
 
 #include "jit/buffer.h"
 #include "jit/code.h"
-
-#include <pthread.h>
+#include "vm/ranges.h"
 
 enum { CACHE_GRANULE = 128 };
-
-typedef struct CacheRange {
-    uint32_t start, end; /* in granules */
-} CacheRange;
 
 typedef struct CodeCache {
     const uint8_t *executable;
     uint8_t *writable;
     size_t size;
     _Atomic(Code *) *owners; /* of each granule */
-    pthread_mutex_t lock;
-    VECTOR(CacheRange) free; /* by address, and never adjacent */
+    Ranges granules;
 } CodeCache;
 
 bool code_cache_open(CodeCache *cache, size_t size);

@@ -10,10 +10,7 @@
 #include <string.h>
 
 static bool belongs_to_invoke(const Class *class) {
-    static const char package[] = "java/lang/invoke/";
-    while (class->kind == CLASS_ARRAY)
-        class = class->component;
-    return strncmp(class->name->text, package, sizeof package - 1) == 0;
+    return symbol_starts_with(class_element(class)->name, "java/lang/invoke/");
 }
 
 static void hint(Slot *slot, Value value) {

@@ -142,7 +142,7 @@ static const Intrinsic intrinsics[] = {
 static bool matches(const Intrinsic *intrinsic, const Method *method) {
     return intrinsic->name[0] == method->name->text[0] && strcmp(intrinsic->name, method->name->text) == 0 &&
            strcmp(intrinsic->class, method->holder->name->text) == 0 &&
-           strncmp(intrinsic->descriptor, method->descriptor->text, strlen(intrinsic->descriptor)) == 0;
+           symbol_starts_with(method->descriptor, intrinsic->descriptor);
 }
 
 static const Intrinsic *find_intrinsic(Method *method) {

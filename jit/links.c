@@ -55,8 +55,7 @@ static bool is_in_base_package(const Class *class) {
 static bool is_fixed(const Class *referrer, unsigned index, const Class *class) {
     if (index == referrer->this_index || class == referrer->super)
         return class == referrer || class == referrer->super;
-    while (class->kind == CLASS_ARRAY)
-        class = class->component;
+    class = class_element(class);
     /* The JDK's own loaders always find java.base, and every module reads it. */
     return class->kind == CLASS_PRIMITIVE ||
            (referrer->origin == ORIGIN_BUILTIN && is_in_base_package(class));
@@ -137,6 +136,6 @@ static bool is_running(const Compiler *c, const Class *class) {
 }
 
 void require_initialized(Compiler *c, Class *class) {
-    if (!class->initialized_in_image && !is_running(c, class) && needs_guard(c, class->state.start))
+    if (!class->initialized_by_boot && !is_running(c, class) && needs_guard(c, class->state.start))
         emit_status_guard(c, class, CLASS_INITIALIZED, (SlowPath){slow_initialize, 1, {meta_ref(class)}});
 }

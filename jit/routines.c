@@ -12,7 +12,7 @@ static inline uint8_t *span(const Array *array, int32_t from, int32_t count, uns
 }
 
 static inline uint8_t *writable_span(const Array *array, int32_t from, int32_t count, unsigned shift) {
-    return array ? array_single_run(array, from, count, shift, ARRAYLET_SHARED) : NULL;
+    return array ? array_single_run(array, from, count, shift, ARRAYLET_BORROWED) : NULL;
 }
 
 static inline uint8_t *whole(Array *array) {
@@ -40,8 +40,7 @@ int64_t routine_copy_of_range(Thread *thread, Array *array, int32_t from, int32_
     size_t bytes = (size_t)length << shift;
     if (!source || bytes > vm.options.first_n)
         return DECLINED;
-    Array *copy =
-        allocate_if_room(thread, array_class(array), align_up(sizeof(Array) + bytes, sizeof(Value)));
+    Array *copy = allocate_if_room(thread, array_class(array), array_contiguous_size(bytes));
     if (!copy)
         return DECLINED;
     copy->length = length;

@@ -79,11 +79,11 @@ static void translate_store(Compiler *c, uint32_t index, Kind kind) {
     /* A local that is assigned again may meet another value at a join, so it is best off with its own place.
      */
     if (index >= 64 || (method_flow(scope->method)->reassigned_locals >> index & 1)) {
-        bool is_shared = slot_is_constant(value);
+        bool has_other_holder = slot_is_constant(value);
         for (const Slot *other = c->state->slots; other < local_slot(c, method_stack_base(scope->method));
              other++)
-            is_shared |= other->id == value->id;
-        if (is_shared)
+            has_other_holder |= other->id == value->id;
+        if (has_other_holder)
             slot_make_distinct(c, value);
     }
     *local = *value;

@@ -1,6 +1,5 @@
 #include "lib/boot.h"
 
-#include "classloader/dynamic.h"
 #include "lib/library.h"
 #include "lib/personalize.h"
 #include "lib/warm_up.h"
@@ -10,39 +9,19 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { NORMAL_PRIORITY = 5, STATUS_RUNNABLE = 5 };
+enum { NORMAL_PRIORITY = 5 };
 
 /* Generating an accessor costs as much as some thousands of calls through the VM's own. */
 enum { CALLS_BEFORE_INFLATION = 2000 };
 
 static const char SYSTEM[] = "java/lang/System";
 
-static void visit_roots(Task *task, RootVisitor *visitor, bool weak) {
-    if (!weak)
-        visitor->visit(visitor, &task->spare_errors);
-}
-
 void library_start(void) {
     vm.library = memory_allocate(sizeof(VmLibrary));
     pthread_mutex_init(&vm.library->platform_lock, NULL);
-    vm.hooks.visit_library_roots = visit_roots;
+
     vm.hooks.keeps_initialization = warm_up_keeps_initialization;
     builtins_start();
-    dynamic_start();
-}
-
-void library_create(Task *task) {
-    strings_create(task);
-}
-
-void library_copy(Task *task, const Task *image) {
-    strings_copy(task, image);
-    task->spare_errors = image->spare_errors;
-}
-
-void library_release(Task *task) {
-    warm_up_learn(task);
-    strings_release(task);
 }
 
 static bool initialize_all(Thread *thread, const char *const *names) {
@@ -82,7 +61,7 @@ static bool make_main_thread(Thread *thread) {
         thread,
         method_named(object_class(thread->object), "<init>", "(Ljava/lang/ThreadGroup;Ljava/lang/String;)V"),
         ARGS({.ref = thread->object}, handle_value(group), handle_value(name)));
-    FIELD(int32_t, thread->object, Thread_threadStatus) = STATUS_RUNNABLE;
+    thread_set_status(thread, THREAD_STATUS_RUNNABLE);
     return !thread->exception;
 }
 
@@ -107,21 +86,15 @@ static bool boot_modules(Thread *thread) {
     return !thread->exception && status.i == 0;
 }
 
-static bool ends_with(const char *text, const char *ending) {
-    const char *found = strstr(text, ending);
-    return found && strcmp(found, ending) == 0;
-}
-
 /* The VM may have to throw when there is no stack or no heap left to initialise the exception's class with.
  */
 static bool prepare_errors(Thread *thread) {
-#define X(name, package) package #name,
-    static const char *const names[] = {KNOWN_CLASSES(X)};
-#undef X
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        if ((ends_with(names[i], "Error") || ends_with(names[i], "Exception")) &&
-            !boot_class_initialized(thread, names[i]))
+    for (KnownClass class = 0; class < KNOWN_CLASS_COUNT; class ++) {
+        const char *name = known_class_name(class);
+        if ((has_suffix(name, "Error") || has_suffix(name, "Exception")) &&
+            !boot_class_initialized(thread, name))
             return false;
+    }
     return true;
 }
 

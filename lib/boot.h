@@ -1,4 +1,4 @@
-/* The class library's side of a task's life: its boot, its state in C, and the start of the program.
+/* The class library's side of a task's life: its boot, and the start of the program.
  *
  * A task's main thread calls, in this order:
  *
@@ -16,12 +16,6 @@
 
 /* Once for the VM, after the class loader has started: gathers the builtins and sets the hooks. */
 void library_start(void);
-
-/* The state behind `task->library` and `task->strings`. A copy still holds the image's addresses: relocate
- * them by visiting the task's strong and weak roots. */
-void library_create(Task *task);
-void library_copy(Task *task, const Task *image);
-void library_release(Task *task);
 
 /* Also makes the java.lang.Thread of `thread`, with `eetop` naming `thread`. */
 bool boot_core(Thread *thread);

@@ -50,6 +50,9 @@ static inline Value mirror_value(Thread *thread, Class *class) {
     return reference_value(mirror ? mirror : class_mirror(thread, class));
 }
 
+/* A Class[], unless an exception is pending. Frees `classes`, which something else keeps loaded. */
+Value mirrors_value(Thread *thread, ClassList *classes);
+
 /* Class.getName. */
 Object *class_name_string(Thread *thread, Class *class);
 

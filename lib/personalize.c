@@ -48,7 +48,7 @@ static const struct {
 
 static Reach reach_of(const char *setting) {
     for (size_t i = 0; i < COUNT_OF(reaches); i++)
-        if (strncmp(setting, reaches[i].prefix, strlen(reaches[i].prefix)) == 0)
+        if (has_prefix(setting, reaches[i].prefix))
             return reaches[i].reach;
     return PERSONAL;
 }

@@ -48,7 +48,7 @@ static void make_provisional(Thread *thread, const char *class_name) {
     const Class *class = boot_class_if_loaded(name);
     symbol_release(name);
     if (class && class_is_initialized(thread, class)) {
-        CHECK(!class->initialized_in_image);
+        CHECK(!class->initialized_by_boot);
         class_state(thread, class)->is_provisional = true;
         class_state(thread, class)->status = CLASS_LINKED;
     }
@@ -70,8 +70,7 @@ void warm_up_learn(const Task *task) {
     Symbol *name = symbol_of(LOCALE_ADAPTER);
     const Class *class = boot_class_if_loaded(name);
     symbol_release(name);
-    if (class && !task->is_image &&
-        ((const ClassState *)(task->table + class->state.start))->status == CLASS_INITIALIZED)
+    if (class && !task->is_image && task_class_state(task, class)->status == CLASS_INITIALIZED)
         *habit_of(task->spec) = true;
 }
 

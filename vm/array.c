@@ -11,24 +11,24 @@ static size_t array_bytes(const Array *array) {
     return (size_t)array->length << array_class(array)->element_shift;
 }
 
-/* Replaces the shared arraylet that holds `offset` with `arraylet`, unless another thread has replaced it.
- * The new one starts as a copy of `contents`, or of the shared one if that is NULL. */
+/* Replaces the borrowed arraylet that holds `offset` with `arraylet`, unless another thread has replaced it.
+ * The new one starts as a copy of `contents`, or of the borrowed one if that is NULL. */
 static bool install(Thread *thread, Array *array, size_t offset, uint8_t *arraylet, const uint8_t *contents) {
     size_t size = vm.options.arraylet_size;
     size_t start = array_arraylet_offset((offset - vm.options.first_n) >> vm.arraylet_shift);
     _Atomic uintptr_t *entry = array_entry(array, offset);
     uintptr_t old = atomic_load_explicit(entry, memory_order_acquire);
     if (!contents)
-        contents = (const uint8_t *)((old & ~(uintptr_t)ARRAYLET_SHARED) + start);
+        contents = (const uint8_t *)((old & ~(uintptr_t)ARRAYLET_BORROWED) + start);
     if (array_is_zero_arraylet(contents))
         memset(arraylet, 0, size);
     else
         move_elements(thread, arraylet, contents, size, array_class(array)->element_type);
-    return (old & ARRAYLET_SHARED) &&
+    return (old & ARRAYLET_BORROWED) &&
            atomic_compare_exchange_strong(entry, &old, (uintptr_t)arraylet - start);
 }
 
-static bool unshare_arraylet(Thread *thread, Handle array, size_t offset) {
+static bool own_arraylet(Thread *thread, Handle array, size_t offset) {
     uint8_t *arraylet = vm.hooks.allocate_arraylet(thread, array);
     if (arraylet)
         install(thread, handle_array(array), offset, arraylet, NULL);
@@ -39,7 +39,7 @@ static Array *allocate_all_arraylets(Thread *thread, Array *array) {
     HANDLE_SCOPE(thread);
     Handle handle = handle_new(thread, array);
     for (size_t i = 0, count = array_arraylet_count(array); i < count; i++) {
-        if (!unshare_arraylet(thread, handle, array_arraylet_offset(i)))
+        if (!own_arraylet(thread, handle, array_arraylet_offset(i)))
             return NULL;
     }
     return handle_array(handle);
@@ -52,7 +52,7 @@ static Array *new_zray(Thread *thread, Class *class, int32_t length, size_t byte
     array->length = length;
     array->inline_count = vm.options.first_n >> class->element_shift;
     uintptr_t *entries = (uintptr_t *)array_entries(array);
-    uintptr_t entry = ((uintptr_t)vm.zero_arraylet - vm.options.first_n) | ARRAYLET_SHARED;
+    uintptr_t entry = ((uintptr_t)vm.zero_arraylet - vm.options.first_n) | ARRAYLET_BORROWED;
     for (size_t i = 0, count = array_arraylets_for(bytes), size = vm.options.arraylet_size; i < count; i++)
         entries[i] = entry - i * size;
     return vm.options.lazy_arraylets ? array : allocate_all_arraylets(thread, array);
@@ -92,8 +92,8 @@ static ArrayRun find_run(const Array *array, size_t offset, size_t limit, bool *
         return (ArrayRun){(uint8_t *)array->data, 0};
     uintptr_t entry = atomic_load_explicit(array_entry(array, offset), memory_order_acquire);
     size_t size = vm.options.arraylet_size - ((offset - vm.options.first_n) & (vm.options.arraylet_size - 1));
-    *is_borrowed = entry & ARRAYLET_SHARED;
-    return (ArrayRun){(uint8_t *)((entry & ~(uintptr_t)ARRAYLET_SHARED) + offset), MIN_OF(limit, size)};
+    *is_borrowed = entry & ARRAYLET_BORROWED;
+    return (ArrayRun){(uint8_t *)((entry & ~(uintptr_t)ARRAYLET_BORROWED) + offset), MIN_OF(limit, size)};
 }
 
 ArrayRun array_run(const Array *array, size_t offset, size_t limit) {
@@ -107,7 +107,7 @@ ArrayRun array_run_for_write(Thread *thread, Handle array, size_t offset, size_t
         ArrayRun run = find_run(handle_array(array), offset, limit, &is_borrowed);
         if (LIKELY(!is_borrowed))
             return run;
-        if (!unshare_arraylet(thread, array, offset))
+        if (!own_arraylet(thread, array, offset))
             return (ArrayRun){NULL, 0};
     }
 }
@@ -148,7 +148,7 @@ static const uint8_t *locate_fixed(const void *address) {
     return address;
 }
 
-static bool set_in_shared_arraylet(Thread *thread, Array *array, uint32_t index, Value value) {
+static bool set_in_borrowed_arraylet(Thread *thread, Array *array, uint32_t index, Value value) {
     const Class *class = array_class(array);
     Value bits = {0};
     value_store(&bits, class->element_type, value);
@@ -167,7 +167,7 @@ bool array_set(Thread *thread, Array *array, uint32_t index, Value value) {
     const Class *class = array_class(array);
     void *element = array_element_if_writable(array, index, class->element_shift);
     if (UNLIKELY(!element))
-        return set_in_shared_arraylet(thread, array, index, value);
+        return set_in_borrowed_arraylet(thread, array, index, value);
     if (class->element_type == TYPE_REFERENCE && !shared_allows_store(thread, array, value.ref))
         return false;
     if (class->element_type == TYPE_REFERENCE)

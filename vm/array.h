@@ -5,7 +5,7 @@
  * remainder. Spines are padded to 8 bytes.
  *
  * An entry is biased: without its tag, entry + index * element size is the element's address. An entry tagged
- * ARRAYLET_SHARED names the zero arraylet or one that is copied on write: read it freely, but have it
+ * ARRAYLET_BORROWED names the zero arraylet or one that is copied on write: read it freely, but have it
  * replaced before a store. A pointer to an element is good only until the next safepoint. */
 #pragma once
 
@@ -19,7 +19,7 @@ struct Array {
     uint8_t data[];
 };
 
-enum { ARRAYLET_SHARED = 1 };
+enum { ARRAYLET_BORROWED = 1 };
 
 /* Unsafe addresses an element as if the array were contiguous from here. */
 enum { ARRAY_BASE_OFFSET = offsetof(Array, data) };
@@ -73,10 +73,10 @@ static inline size_t array_arraylet_offset(size_t index) {
 
 static inline uint8_t *array_arraylet(const Array *array, size_t index) {
     uintptr_t entry = atomic_load_explicit(&array_entries(array)[index], memory_order_acquire);
-    return (uint8_t *)((entry & ~(uintptr_t)ARRAYLET_SHARED) + array_arraylet_offset(index));
+    return (uint8_t *)((entry & ~(uintptr_t)ARRAYLET_BORROWED) + array_arraylet_offset(index));
 }
 
-/* Only while no other thread can use the array. `tag` is ARRAYLET_SHARED or 0. */
+/* Only while no other thread can use the array. `tag` is ARRAYLET_BORROWED or 0. */
 static inline void array_set_arraylet(Array *array, size_t index, const uint8_t *arraylet, uintptr_t tag) {
     uintptr_t entry = (uintptr_t)arraylet - array_arraylet_offset(index);
     atomic_store_explicit(&array_entries(array)[index], entry | tag, memory_order_relaxed);
@@ -102,16 +102,16 @@ static inline const void *array_element(const Array *array, uint32_t index, unsi
     if (LIKELY(index < array->inline_count))
         return array->data + offset;
     uintptr_t entry = atomic_load_explicit(array_entry(array, offset), memory_order_acquire);
-    return (const void *)((entry & ~(uintptr_t)ARRAYLET_SHARED) + offset);
+    return (const void *)((entry & ~(uintptr_t)ARRAYLET_BORROWED) + offset);
 }
 
-/* The address to write an element to, or NULL if its arraylet is shared. Leaf. */
+/* The address to write an element to, or NULL if its arraylet is borrowed. Leaf. */
 static inline void *array_element_if_writable(Array *array, uint32_t index, unsigned shift) {
     size_t offset = (size_t)index << shift;
     if (LIKELY(index < array->inline_count))
         return array->data + offset;
     uintptr_t entry = atomic_load_explicit(array_entry(array, offset), memory_order_acquire);
-    return entry & ARRAYLET_SHARED ? NULL : (void *)(entry + offset);
+    return entry & ARRAYLET_BORROWED ? NULL : (void *)(entry + offset);
 }
 
 /* An element of any type; the index is in bounds. Leaf. */

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 /* Sharing stops the task, which pays only when it saves copying this much. */
-#define LEAST_SHARED_BYTES (16 * KB)
+#define LEAST_LENT_BYTES (16 * KB)
 
 /* Offsets and sizes are in bytes. */
 typedef struct Copy {
@@ -169,7 +169,7 @@ static inline const uint8_t *locate_source(const void *context) {
     return array_element(from, (uint32_t)(piece->from_offset >> shift), shift);
 }
 
-static __attribute__((noinline)) bool copy_into_shared(Thread *thread, Copy piece) {
+static __attribute__((noinline)) bool copy_into_borrowed(Thread *thread, Copy piece) {
     return array_store_run(thread, piece.to, piece.to_offset, piece.bytes, locate_source, &piece);
 }
 
@@ -184,7 +184,7 @@ static ALWAYS_INLINE bool copy_runs_in_order(Thread *thread, Copy rest, bool is_
             move_elements(thread, to,
                           array_element(handle_array(piece.from), piece.from_offset >> shift, shift),
                           piece.bytes, type);
-        else if (!copy_into_shared(thread, piece))
+        else if (!copy_into_borrowed(thread, piece))
             return false;
         if (!safepoint_poll(thread))
             return false;
@@ -203,7 +203,7 @@ static Copy part_of(const Copy *copy, size_t start, size_t bytes) {
 
 /* The part of the copy that consists of whole arraylets in both arrays. It is empty if sharing does not pay.
  * An array that has arraylets of its own is probably a buffer, which would soon want them back. */
-static Copy shareable_part(const Copy *copy) {
+static Copy lendable_part(const Copy *copy) {
     const Array *from = handle_array(copy->from);
     const Array *to = handle_array(copy->to);
     size_t first_n = vm.options.first_n;
@@ -213,38 +213,38 @@ static Copy shareable_part(const Copy *copy) {
     size_t bytes = copy->bytes > skipped ? (copy->bytes - skipped) & ~(size - 1) : 0;
     bool pays = vm.options.copy_on_write && from != to && !array_is_contiguous(from) &&
                 !array_is_contiguous(to) && (copy->from_offset - copy->to_offset) % size == 0 &&
-                bytes >= MIN_OF(LEAST_SHARED_BYTES, 16 * size) &&
-                (*array_entry(to, copy->to_offset + skipped + bytes / 2) & ARRAYLET_SHARED ||
+                bytes >= MIN_OF(LEAST_LENT_BYTES, 16 * size) &&
+                (*array_entry(to, copy->to_offset + skipped + bytes / 2) & ARRAYLET_BORROWED ||
                  !vm.options.lazy_arraylets);
     return part_of(copy, pays ? skipped : 0, pays ? bytes : 0);
 }
 
 /* A thread that has loaded an entry stores through it before it next polls. So while the task is stopped, no
  * store is on its way into an arraylet that is about to be shared. */
-static bool share_arraylets(Thread *thread, const Copy *copy) {
+static bool lend_arraylets(Thread *thread, const Copy *copy) {
     safepoint_stop_task(thread->task, thread);
     Array *from = handle_array(copy->from);
     Array *to = handle_array(copy->to);
     size_t from_index = (copy->from_offset - vm.options.first_n) >> vm.arraylet_shift;
     size_t to_index = (copy->to_offset - vm.options.first_n) >> vm.arraylet_shift;
-    bool can_share = !array_is_flat(from) && !array_is_flat(to);
-    for (size_t i = 0, count = can_share ? copy->bytes >> vm.arraylet_shift : 0; i < count; i++) {
+    bool can_lend = !array_is_flat(from) && !array_is_flat(to);
+    for (size_t i = 0, count = can_lend ? copy->bytes >> vm.arraylet_shift : 0; i < count; i++) {
         const uint8_t *arraylet = array_arraylet(from, from_index + i);
-        array_set_arraylet(from, from_index + i, arraylet, ARRAYLET_SHARED);
-        array_set_arraylet(to, to_index + i, arraylet, ARRAYLET_SHARED);
+        array_set_arraylet(from, from_index + i, arraylet, ARRAYLET_BORROWED);
+        array_set_arraylet(to, to_index + i, arraylet, ARRAYLET_BORROWED);
         if (!array_is_zero_arraylet(arraylet))
-            vm.hooks.share_arraylet(to, arraylet);
+            vm.hooks.lend_arraylet(to, arraylet);
     }
     safepoint_resume_task(thread->task, thread);
-    return can_share;
+    return can_lend;
 }
 
-static bool copy_or_share(Thread *thread, const Copy *copy) {
-    Copy shared = shareable_part(copy);
-    if (!shared.bytes || !share_arraylets(thread, &shared))
+static bool copy_or_lend(Thread *thread, const Copy *copy) {
+    Copy lent = lendable_part(copy);
+    if (!lent.bytes || !lend_arraylets(thread, &lent))
         return copy_runs(thread, *copy);
-    size_t start = shared.from_offset - copy->from_offset;
-    size_t end = start + shared.bytes;
+    size_t start = lent.from_offset - copy->from_offset;
+    size_t end = start + lent.bytes;
     return copy_runs(thread, part_of(copy, 0, start)) &&
            copy_runs(thread, part_of(copy, end, copy->bytes - end));
 }
@@ -279,7 +279,7 @@ static __attribute__((noinline)) bool check_and_copy(Thread *thread, Object *fro
                copy_elements(thread, &copy, checks_types);
     if (checks_types || !vm.options.fast_array_copy)
         return copy_elements(thread, &copy, checks_types);
-    return copy_or_share(thread, &copy);
+    return copy_or_lend(thread, &copy);
 }
 
 bool array_copy(Thread *thread, Object *from, int32_t from_index, Object *to, int32_t to_index,

@@ -72,7 +72,7 @@ static inline uint8_t *array_single_run(const Array *array, uint32_t index, uint
     uintptr_t entry = atomic_load_explicit(first, memory_order_acquire);
     if (first != array_entry(array, offset + ((size_t)count << shift) - 1) || (entry & forbidden_tag))
         return NULL;
-    return (uint8_t *)((entry & ~(uintptr_t)ARRAYLET_SHARED) + offset);
+    return (uint8_t *)((entry & ~(uintptr_t)ARRAYLET_BORROWED) + offset);
 }
 
 /* The common case of System.arraycopy. False, with nothing done, for any other. Leaf. */
@@ -87,7 +87,7 @@ static inline bool array_copy_single_run(Thread *thread, Array *from, int32_t fr
         return false;
     unsigned shift = class->element_shift;
     const uint8_t *source = array_single_run(from, from_index, count, shift, 0);
-    uint8_t *target = array_single_run(to, to_index, count, shift, ARRAYLET_SHARED);
+    uint8_t *target = array_single_run(to, to_index, count, shift, ARRAYLET_BORROWED);
     if (source && target && count)
         move_elements(thread, target, source, (size_t)count << shift, class->element_type);
     return source && target;

@@ -10,6 +10,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 typedef struct Array Array;
 typedef struct Class Class;
@@ -86,6 +87,8 @@ typedef struct RootVisitor {
 #define MB ((size_t)1 << 20)
 #define GB ((size_t)1 << 30)
 
+enum { PAGE_BYTES = 4096 };
+
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
@@ -97,6 +100,14 @@ typedef struct RootVisitor {
 
 static inline size_t align_up(size_t value, size_t power_of_two) {
     return (value + power_of_two - 1) & ~(power_of_two - 1);
+}
+
+static inline bool has_prefix(const char *text, const char *prefix) {
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+static inline bool has_suffix(const char *text, const char *suffix) {
+    return strlen(text) >= strlen(suffix) && strcmp(text + strlen(text) - strlen(suffix), suffix) == 0;
 }
 
 /* Class files are big-endian. */

@@ -7,6 +7,7 @@
 
 #include "vm/constant_pool.h"
 #include "vm/symbol.h"
+#include "vm/vector.h"
 
 enum {
     ACC_PUBLIC = 0x0001,
@@ -174,8 +175,8 @@ struct Class {
     StateLayout state;
     /* Of a boot class, its links. Of any other, what some task last resolved: hints for the compiler. */
     Link *links;
-    _Atomic bool initialized_in_image; /* every task that runs compiled code has initialised it */
-    bool super_has_same_loader;        /* and module. Part of a Class's identity */
+    _Atomic bool initialized_by_boot; /* every task that runs compiled code has initialised it */
+    bool super_has_same_loader;       /* and module. Part of a Class's identity */
 
     Symbol *name; /* with slashes; "[I" or "[Ljava/lang/String;" for an array */
     uint16_t access;
@@ -207,10 +208,10 @@ struct Class {
     bool is_reflection_stub;                            /* a MagicAccessorImpl, to which nothing is denied */
 
     /* Its place in the class cache; see classloader/cache.h. */
-    bool is_evicted;       /* about to be freed */
-    uint32_t users;        /* tasks that have defined it */
-    uint32_t footprint;    /* bytes, as the limits count them */
-    struct Family *family; /* NULL for an array, and for a class that is never freed */
+    bool is_evicted;     /* about to be freed */
+    uint32_t users;      /* tasks that have defined it */
+    uint32_t footprint;  /* bytes, as the limits count them */
+    struct Mould *mould; /* NULL for an array, and for a class of the jimage that the boot loader defines */
     uint64_t last_used;
     uint64_t parsed_by; /* a task's id */
 
@@ -221,10 +222,17 @@ struct Class {
     MetaRef vtable[];
 };
 
+typedef VECTOR(Class *) ClassList;
+
 /* All functions below are thread-safe leaves. */
 
 static inline bool class_is_interface(const Class *class) {
     return class->access & ACC_INTERFACE;
+}
+
+/* Whether it came through the class cache, and so enters a task only when that defines it. */
+static inline bool class_is_cached(const Class *class) {
+    return class->mould;
 }
 
 static inline bool class_is_in_display(const Class *class) {

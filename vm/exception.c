@@ -93,10 +93,8 @@ void throw_of_class(Thread *thread, Class *class, const char *message, Object *c
         fatal("%s before the class library could boot: %s", class->name->text, message ? message : "");
     }
     /* A failure to make one exception throws another, with no Java frame between them to notice the depth. */
-    if ((uintptr_t)__builtin_frame_address(0) < thread->stack_floor) {
-        thread_throw_stack_overflow(thread);
+    if (!thread_has_stack_room(thread, 0))
         return;
-    }
     HANDLE_SCOPE(thread);
     Handle held_cause = handle_new(thread, cause);
     Object *throwable = make_throwable(thread, class, message);

@@ -13,7 +13,7 @@ typedef struct Hooks {
     /* An arraylet for `owner`, not zeroed. The caller fills it before its next safepoint. */
     uint8_t *(*allocate_arraylet)(Thread *thread, Handle owner);
     /* Notes that `owner` now shares another array's arraylet. The task is stopped. Leaf. */
-    void (*share_arraylet)(const Array *owner, const uint8_t *arraylet);
+    void (*lend_arraylet)(const Array *owner, const uint8_t *arraylet);
 
     /* The same as `allocate_arraylet`, or NULL with nothing thrown if that would take a collection. Leaf. */
     uint8_t *(*try_allocate_arraylet)(Thread *thread, Array *owner);
@@ -56,7 +56,7 @@ typedef struct Hooks {
     Bytes (*find_own_class)(const Symbol *name);   /* in mvm.jar; `data` is NULL if it is not. Leaf */
     Value (*call_jni)(Thread *thread, Method *method, Value *args);   /* called as a Builtin is */
     bool (*keeps_initialization)(Thread *thread, const Class *class); /* of a provisional class */
-    void (*visit_library_roots)(Task *task, RootVisitor *visitor, bool weak);
+
     void (*visit_native_roots)(Task *task, RootVisitor *visitor, bool weak);
     /* From the fault handler. True if the address lies in a file that the task mapped, and is now readable.
      */

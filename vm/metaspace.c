@@ -18,7 +18,6 @@ enum {
 
 #define LARGEST_BLOCK ((size_t)1 << LARGEST_SHIFT)
 #define CHUNK_SIZE (2 * MB)
-#define PAGE_BYTES (4 * KB)
 
 typedef struct FreeBlock {
     struct FreeBlock *next;

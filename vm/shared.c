@@ -24,15 +24,14 @@ static const struct {
 
 static bool library_allows(const Class *class) {
     for (size_t i = 0; i < COUNT_OF(library_rules); i++) {
-        if (strncmp(class->name->text, library_rules[i].prefix, strlen(library_rules[i].prefix)) == 0)
+        if (has_prefix(class->name->text, library_rules[i].prefix))
             return library_rules[i].is_shareable;
     }
     return false;
 }
 
 bool class_is_shareable(const Class *class) {
-    while (class->kind == CLASS_ARRAY)
-        class = class->component;
+    class = class_element(class);
     if (class->kind == CLASS_PRIMITIVE)
         return true;
     if (class->is_hidden || class->has_finalizer)

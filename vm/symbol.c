@@ -118,5 +118,5 @@ bool symbol_equals(const Symbol *symbol, const char *text) {
 }
 
 bool symbol_starts_with(const Symbol *symbol, const char *prefix) {
-    return strncmp(symbol->text, prefix, strlen(prefix)) == 0;
+    return has_prefix(symbol->text, prefix);
 }

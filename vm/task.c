@@ -11,34 +11,34 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { PAGE_BYTES = 4096, SPARE_TABLE_LIMIT = 16 };
+enum { SPARE_TABLE_LIMIT = 16 };
 
-typedef struct VmThreads {
+typedef struct VmTasks {
     pthread_mutex_t lock;
     VECTOR(uint8_t *) spare_tables; /* all zero, with the pages that earlier tasks used still in memory */
     uint8_t *poll_pages;
-} VmThreads;
+} VmTasks;
 
 const char *tasks_start(void) {
-    vm.threads = memory_allocate(sizeof *vm.threads);
-    pthread_mutex_init(&vm.threads->lock, NULL);
+    vm.tasks = memory_allocate(sizeof *vm.tasks);
+    pthread_mutex_init(&vm.tasks->lock, NULL);
     uint8_t *pages = mmap(NULL, 2 * PAGE_BYTES, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (pages == MAP_FAILED || mprotect(pages + PAGE_BYTES, PAGE_BYTES, PROT_NONE) != 0)
         return "the polling pages could not be mapped";
-    vm.threads->poll_pages = pages;
+    vm.tasks->poll_pages = pages;
     faults_start();
     carriers_start();
     return NULL;
 }
 
 const void *tasks_poll_page(bool is_armed) {
-    return vm.threads->poll_pages + (is_armed ? PAGE_BYTES : 0);
+    return vm.tasks->poll_pages + (is_armed ? PAGE_BYTES : 0);
 }
 
-static uint8_t *table_take(void) {
-    pthread_mutex_lock(&vm.threads->lock);
-    uint8_t *table = vm.threads->spare_tables.count ? vector_pop(&vm.threads->spare_tables) : NULL;
-    pthread_mutex_unlock(&vm.threads->lock);
+static uint8_t *take_task_table(void) {
+    pthread_mutex_lock(&vm.tasks->lock);
+    uint8_t *table = vm.tasks->spare_tables.count ? vector_pop(&vm.tasks->spare_tables) : NULL;
+    pthread_mutex_unlock(&vm.tasks->lock);
     if (table)
         return table;
     table = mmap(NULL, TASK_TABLE_END, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE,
@@ -49,18 +49,18 @@ static uint8_t *table_take(void) {
     return table;
 }
 
-static void table_give_back(uint8_t *table) {
-    pthread_mutex_lock(&vm.threads->lock);
-    bool is_kept = vm.threads->spare_tables.count < SPARE_TABLE_LIMIT;
+static void give_back_task_table(uint8_t *table) {
+    pthread_mutex_lock(&vm.tasks->lock);
+    bool is_kept = vm.tasks->spare_tables.count < SPARE_TABLE_LIMIT;
     if (is_kept)
-        vector_push(&vm.threads->spare_tables, table);
-    pthread_mutex_unlock(&vm.threads->lock);
+        vector_push(&vm.tasks->spare_tables, table);
+    pthread_mutex_unlock(&vm.tasks->lock);
     if (!is_kept)
         munmap(table, TASK_TABLE_END);
 }
 
 bool task_create(Task *task) {
-    task->table = table_take();
+    task->table = take_task_table();
     if (!task->table)
         return false;
     task->holds = 1;
@@ -114,6 +114,8 @@ void task_copy(Task *task, const Task *image) {
     vector_reserve(&task->classes, image->classes.count);
     task->classes.count = image->classes.count;
     memcpy(task->classes.items, image->classes.items, image->classes.count * sizeof(Class *));
+    strings_copy(task, image);
+    task->spare_errors = image->spare_errors;
     for (int number = 0; number < NSIG; number++)
         atomic_init(&task->signal_actions[number], image->signal_actions[number]);
 }
@@ -121,6 +123,7 @@ void task_copy(Task *task, const Task *image) {
 void task_release(Task *task, void (*release_loaders)(Task *task)) {
     release_threads(task);
     monitors_release(task);
+    strings_release(task);
 
     /* The classes may be gone once the loaders have let go of them, so their ranges are noted first. */
     TableRanges used = used_ranges(task);
@@ -130,7 +133,7 @@ void task_release(Task *task, void (*release_loaders)(Task *task)) {
     }
     vector_free(&used);
     vector_free(&task->classes);
-    table_give_back(task->table);
+    give_back_task_table(task->table);
     task->table = NULL;
 }
 
@@ -181,28 +184,19 @@ uint64_t task_cpu_nanos(Task *task) {
     return total;
 }
 
-static void visit_layers(Task *task, RootVisitor *visitor, bool weak) {
-    void (*const layers[])(Task *, RootVisitor *, bool) = {
-        vm.hooks.visit_loader_roots,
-        vm.hooks.visit_library_roots,
-        vm.hooks.visit_native_roots,
-    };
-    for (size_t i = 0; i < COUNT_OF(layers); i++)
-        if (layers[i])
-            layers[i](task, visitor, weak);
-}
-
 void task_visit_roots(Task *task, RootVisitor *visitor) {
     vector_each(thread, &task->threads) {
         thread_visit_roots(*thread, visitor);
     }
     visitor->visit(visitor, &task->main_group);
-    visit_layers(task, visitor, false);
+    visitor->visit(visitor, &task->spare_errors);
+    vm.hooks.visit_loader_roots(task, visitor, false);
+    vm.hooks.visit_native_roots(task, visitor, false);
 }
 
 void task_visit_weak_roots(Task *task, RootVisitor *visitor) {
     monitors_visit_roots(task, visitor);
-    if (task->strings)
-        strings_visit_roots(task, visitor);
-    visit_layers(task, visitor, true);
+    strings_visit_roots(task, visitor);
+    vm.hooks.visit_loader_roots(task, visitor, true);
+    vm.hooks.visit_native_roots(task, visitor, true);
 }

@@ -4,6 +4,7 @@
  * it empty, copy it from a start image, visit its roots, and release it without running Java code. */
 #pragma once
 
+#include "vm/class.h"
 #include "vm/family.h"
 #include "vm/vector.h"
 #include "vm/wait.h"
@@ -66,7 +67,7 @@ struct Task {
 
     uint8_t *table;               /* see class_state.h */
     pthread_mutex_t classes_lock; /* guards `classes` */
-    VECTOR(Class *) classes;      /* all whose range of the table is in use */
+    ClassList classes;            /* all whose range of the table is in use */
 
     pthread_mutex_t threads_lock;   /* guards this group */
     VECTOR(Thread *) threads;       /* does not change while the task is stopped */
@@ -98,10 +99,10 @@ struct Task {
     struct TaskMonitors *monitors; /* vm/ */
     struct TaskHeap *heap;         /* gc/ */
     struct TaskLoaders *loaders;   /* classloader/ */
-    struct TaskLibrary *library;   /* lib/: the state of java.lang's natives */
-    struct TaskNatives *natives;   /* lib/: JNI references, native libraries and native memory */
-    const struct TaskSpec *spec;   /* what it was asked to run; see task_spec.h */
-    struct MvmTask *life;          /* isolate/ */
+
+    struct TaskNatives *natives; /* lib/: JNI references, native libraries and native memory */
+    const struct TaskSpec *spec; /* what it was asked to run; see task_spec.h */
+    struct MvmTask *life;        /* isolate/ */
 };
 
 /* Visits the strong roots of a stopped task, each slot once: its threads and each layer's own. The references
@@ -117,7 +118,8 @@ const char *tasks_start(void);
 /* Sets up vm/'s part of a zeroed task, with one hold. False if memory is short. */
 bool task_create(Task *task);
 
-/* Copies the table, the classes and the signal actions of a start image into a task that has none yet. */
+/* Copies the table, the classes, the strings and the signal actions of a start image into a task that has
+ * none yet. */
 void task_copy(Task *task, const Task *image);
 
 /* The reverse of task_create, for a task that has no holds. `release_loaders` runs while the task table is

@@ -3,8 +3,7 @@
  * A TaskSpec is plain data: it owns its strings, never changes once it is resolved, and may be read by any
  * thread. Strings are the bytes that the user gave, in the encoding of the task's locale. A relative path
  * is relative to the task's directory. A limit of 0 was not given. */
-#ifndef VM_TASK_SPEC_H
-#define VM_TASK_SPEC_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -98,5 +97,3 @@ typedef struct TaskSpec {
     int umask;               /* -1 keeps the host's */
     bool host_links;
 } TaskSpec;
-
-#endif

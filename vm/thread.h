@@ -124,6 +124,15 @@ static inline void thread_enter_java(Thread *thread) {
 /* Throws StackOverflowError, lowering `stack_floor` while it builds the error. */
 void thread_throw_stack_overflow(Thread *thread);
 
+/* Throws StackOverflowError unless `bytes` are left
+ * above the floor. Less than none lets the caller go that far below. */
+static inline bool thread_has_stack_room(Thread *thread, ptrdiff_t bytes) {
+    if (LIKELY((uintptr_t)__builtin_frame_address(0) - bytes > thread->stack_floor))
+        return true;
+    thread_throw_stack_overflow(thread);
+    return false;
+}
+
 /* Adds an unbound thread in THREAD_NATIVE state to a task. `self` is the caller if it is one of the task's
  * threads, and otherwise NULL. It waits while the task is stopped, so it is a safepoint. */
 Thread *thread_create(Task *task, Thread *self);

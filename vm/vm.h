@@ -31,7 +31,7 @@ typedef struct Vm {
     /* Each module's shared state, opaque to the others. */
     struct SymbolTable *symbols;
     struct Metaspace *metaspace;
-    struct VmThreads *threads;
+    struct VmTasks *tasks;
     struct VmCarriers *carriers;
     struct VmFaults *faults;
     struct VmHeap *heap;
@@ -40,7 +40,7 @@ typedef struct Vm {
     struct Jit *jit;
     struct VmLibrary *library;
     struct VmNatives *natives;
-    struct MvmVm *tasks;
+    struct MvmVm *host;
 } Vm;
 
 extern __attribute__((visibility("hidden"))) Vm vm;

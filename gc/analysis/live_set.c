@@ -7,8 +7,7 @@ typedef struct Search {
 } Search;
 
 static bool is_of_application(const Task *task, const Class *class) {
-    while (class->kind == CLASS_ARRAY)
-        class = class->component;
+    class = class_element(class);
     const Object *mirror = task_class_state(task, class)->mirror;
     const Object *loader = mirror ? FIELD(Object *, mirror, Class_classLoader) : NULL;
     return loader && object_class(loader) != vm.known.classes[KNOWN_ClassLoaders$PlatformClassLoader];

@@ -5,8 +5,6 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { PAGE_BYTES = 4096 };
-
 typedef struct Census {
     HeapSnapshot *snapshot;
     DeepHashes hashes;
@@ -37,7 +35,7 @@ static void add_arraylets(Census *census, const Array *array, size_t bytes) {
             *(arraylet == vm.zero_arraylet ? &zrays->lazy : &zrays->zero) += size;
         else if (table_get(&census->arraylets, (uintptr_t)arraylet))
             zrays->copy_on_write += size;
-        else if (array_entries(array)[i] & ARRAYLET_SHARED)
+        else if (array_entries(array)[i] & ARRAYLET_BORROWED)
             table_put(&census->arraylets, (uintptr_t)arraylet, arraylet);
     }
 }

@@ -233,7 +233,7 @@ static void settle_zeroed_arraylets(ConcurrentHeap *concurrent, GasMarker *marke
         uint8_t *arraylet = array_arraylet(entry.array, entry.index);
         if (is_compressible(arraylet))
             array_set_arraylet(entry.array, entry.index, vm.zero_arraylet + vm.options.arraylet_size,
-                               ARRAYLET_SHARED);
+                               ARRAYLET_BORROWED);
         else
             gas_mark(marker, arraylet);
     }

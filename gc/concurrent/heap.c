@@ -1,6 +1,7 @@
 /* The life of a task's GaS heap, its memory, and allocation. */
 #include "gc/concurrent/concurrent.h"
 
+#include "gc/janitor.h"
 #include "gc/registry.h"
 #include "vm/exception.h"
 
@@ -80,7 +81,7 @@ static bool wait_for_room(Thread *thread, size_t bytes) {
     if (thread->task->is_killed || policy_task_room(heap) < align_up(bytes, CHUNK_SIZE))
         return false;
     thread_leave_java(thread, THREAD_BLOCKED);
-    registry_shrink_all_but(heap);
+    janitor_shrink_all_but(heap);
     thread_enter_java(thread);
     return gas_refill(thread->mutator, bytes);
 }
@@ -120,7 +121,7 @@ static uint8_t *allocate_arraylet(Thread *thread, Handle owner) {
 
 /* An arraylet that has just been allocated needs no such barrier: it is installed before the next safepoint,
  * so it is either born marked or there for the marker to find. */
-static void share_arraylet(const Array *owner UNUSED, const uint8_t *arraylet) {
+static void lend_arraylet(const Array *owner UNUSED, const uint8_t *arraylet) {
     gas_flag(vm.heap->space, vm.heap->space->pending, arraylet);
 }
 
@@ -135,7 +136,7 @@ bool concurrent_start(void) {
     madvise((void *)vm.heap->space->pending, map->size >> SHADE_SHIFT, MADV_HUGEPAGE);
     vm.hooks.allocate = allocate_beyond_tlab;
     vm.hooks.allocate_arraylet = allocate_arraylet;
-    vm.hooks.share_arraylet = share_arraylet;
+    vm.hooks.lend_arraylet = lend_arraylet;
     return true;
 }
 

@@ -49,7 +49,7 @@ static void forward_entries(Packer *packer, Array *array) {
         const uint8_t *copy = table_get(&packer->copies, (uintptr_t)array_arraylet(array, i));
         if (!copy)
             continue;
-        array_set_arraylet(array, i, copy, array_entries(array)[i] & ARRAYLET_SHARED);
+        array_set_arraylet(array, i, copy, array_entries(array)[i] & ARRAYLET_BORROWED);
         note_word(packer, &array_entries(array)[i]);
     }
 }

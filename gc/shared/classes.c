@@ -28,8 +28,7 @@ static Hash hash_of(const Class *class) {
     SHA2_CTX context;
     SHA256Init(&context);
     SHA256Update(&context, (const uint8_t *)class->name->text, strlen(class->name->text) + 1);
-    while (class->kind == CLASS_ARRAY)
-        class = class->component;
+    class = class_element(class);
     Supertypes list = {0};
     add_supertype(&list, class->kind == CLASS_INSTANCE ? class : NULL);
     for (uint32_t i = 0; i < list.count; i++) {

@@ -17,7 +17,7 @@ typedef struct Peer {
     Event has_joined;
     _Atomic bool has_answered, is_leaving;
     _Atomic uint64_t collections; /* that it has been through */
-    VECTOR(Class *) classes;      /* those with a word in the task's table; guarded by the segment's lock */
+    ClassList classes;            /* those with a word in the task's table; guarded by the segment's lock */
 } Peer;
 
 /* Makes the task a peer. Its threads call it one at a time. */

@@ -9,19 +9,19 @@ typedef struct Hold {
 } Hold;
 
 void links_lock(void) {
-    pthread_mutex_lock(&vm.tasks->links_lock);
+    pthread_mutex_lock(&vm.host->links_lock);
 }
 
 void links_unlock(void) {
-    pthread_mutex_unlock(&vm.tasks->links_lock);
+    pthread_mutex_unlock(&vm.host->links_lock);
 }
 
 bool links_wait(Thread *thread, Condition *condition, uint64_t deadline) {
-    return condition_wait(thread, condition, &vm.tasks->links_lock, deadline);
+    return condition_wait(thread, condition, &vm.host->links_lock, deadline);
 }
 
 void shared_init(Shared *shared, bool is_isolate) {
-    *shared = (Shared){.id = ++vm.tasks->last_link_id, .references = 1, .is_isolate = is_isolate};
+    *shared = (Shared){.id = ++vm.host->last_link_id, .references = 1, .is_isolate = is_isolate};
 }
 
 static void isolate_free(Isolate *isolate) {

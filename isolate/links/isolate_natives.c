@@ -186,9 +186,9 @@ static bool begin_start(Thread *thread, Isolate *child, const Array *links, void
 static bool family_admits(Thread *thread, const Isolate *child, MvmError *error) {
     Account *account = &thread->task->account;
     if (!atomic_exchange(&account->has_descendants, true)) {
-        pthread_mutex_lock(&vm.tasks->lock);
+        pthread_mutex_lock(&vm.host->lock);
         watcher_watch_limits(thread->task->life);
-        pthread_mutex_unlock(&vm.tasks->lock);
+        pthread_mutex_unlock(&vm.host->lock);
     }
     if (child->depth > MAX_GENERATIONS)
         return error_set(error, MVM_ERROR_SYSTEM, "isolates cannot be nested more than %d deep",

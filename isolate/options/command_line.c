@@ -1,6 +1,7 @@
 #include "isolate/options/command_line.h"
 
 #include "isolate/options/words.h"
+#include "vm/base.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -39,8 +40,7 @@ bool options_find_stream(const MvmOptions *options, const char *path, int *descr
         if (strcmp(path, standard_paths[i]) == 0)
             number = i;
     for (size_t i = 0; i < sizeof folders / sizeof *folders; i++) {
-        const char *name =
-            strncmp(path, folders[i], strlen(folders[i])) == 0 ? path + strlen(folders[i]) : "";
+        const char *name = has_prefix(path, folders[i]) ? path + strlen(folders[i]) : "";
         if (*name && !name[strspn(name, "0123456789")])
             number = (int)strtol(name, NULL, 10);
     }

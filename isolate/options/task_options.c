@@ -1,6 +1,7 @@
 /* The options of a task: the tables, and what those rows do that need more than a field. */
 #include "isolate/options/environment.h"
 #include "isolate/options/task_builder.h"
+#include "vm/base.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -46,9 +47,9 @@ static void set_module_property(TaskBuilder *builder, const Setting *setting) {
 static void define_property(TaskBuilder *builder, const Setting *setting) {
     static const char class_path[] = "java.class.path=";
     static const char module_prefix[] = "jdk.module."; /* the `java` launcher passes -m in this way */
-    if (strncmp(setting->text, class_path, strlen(class_path)) == 0)
+    if (has_prefix(setting->text, class_path))
         builder->class_path = setting->text + strlen(class_path);
-    else if (strncmp(setting->text, module_prefix, strlen(module_prefix)) == 0 && strchr(setting->text, '='))
+    else if (has_prefix(setting->text, module_prefix) && strchr(setting->text, '='))
         environment_put(&builder->arena, &builder->spec.module_properties, setting->text);
     else if (strchr(setting->text, '='))
         arena_append(&builder->arena, &builder->spec.properties, setting->text);

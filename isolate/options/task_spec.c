@@ -1,6 +1,7 @@
 /* From a command line to the description of a task: the launcher's half of `java`. */
 #include "isolate/options/environment.h"
 #include "isolate/options/task_builder.h"
+#include "vm/base.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -25,7 +26,7 @@ static char *spell(Arena *arena, const Setting *setting) {
 static bool is_vm_argument(const Setting *setting) {
     static const char *const prefixes[] = {"java.class.path=", "sun.java.command=", "sun.java.launcher"};
     for (size_t i = 0; i < sizeof prefixes / sizeof *prefixes && strcmp(setting->name, "-D") == 0; i++)
-        if (strncmp(setting->text, prefixes[i], strlen(prefixes[i])) == 0)
+        if (has_prefix(setting->text, prefixes[i]))
             return false;
     return !(setting->option->traits & TRAIT_LAUNCHER);
 }

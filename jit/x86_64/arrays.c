@@ -93,9 +93,9 @@ static void emit_spine_test_out_of_line(Compiler *c, Access access, Label found)
     }
 }
 
-/* Checks the access and returns the element's address. A store passes where to go if the arraylet is shared,
- * which it reaches with the tagged entry in SCRATCH. */
-static Operand emit_element_address(Compiler *c, Access access, Label shared) {
+/* Checks the access and returns the element's address. A store passes where to go if the arraylet is
+ * borrowed, which it reaches with the tagged entry in SCRATCH. */
+static Operand emit_element_address(Compiler *c, Access access, Label borrowed) {
     if (!access.has_arraylets)
         return emit_spine_access(c, access);
     Buffer *b = c->buffer;
@@ -107,11 +107,11 @@ static Operand emit_element_address(Compiler *c, Access access, Label shared) {
     asm_op(b, CMP, W32, index, MEMBER(access.array->reg, Array, length));
     asm_jump_if(b, IF_NOT_BELOW, out_of_bounds);
     emit_load_entry(b, access);
-    if (shared) {
-        asm_immediate(b, TEST, W8, direct(SCRATCH), ARRAYLET_SHARED);
-        asm_jump_if(b, IF_NOT_EQUAL, shared);
+    if (borrowed) {
+        asm_immediate(b, TEST, W8, direct(SCRATCH), ARRAYLET_BORROWED);
+        asm_jump_if(b, IF_NOT_EQUAL, borrowed);
     } else {
-        asm_immediate(b, AND, W64, direct(SCRATCH), ~ARRAYLET_SHARED);
+        asm_immediate(b, AND, W64, direct(SCRATCH), ~ARRAYLET_BORROWED);
     }
     label_bind(b, found);
     return indexed(SCRATCH, index, access.shift, 0);
@@ -124,12 +124,12 @@ void emit_array_load(Compiler *c, BasicType type) {
     replace_with_register(c, 2, kind_of_type(type), result);
 }
 
-/* A store that changes nothing leaves a shared arraylet shared. */
-static void emit_shared_store(Compiler *c, Access access, const Slot *value, Label done) {
+/* A store that changes nothing leaves a borrowed arraylet as it is. */
+static void emit_borrowed_store(Compiler *c, Access access, const Slot *value, Label done) {
     Buffer *b = c->buffer;
     emit_load_register(c, SCRATCH2, value);
     asm_op(b, CMP, access.shift, SCRATCH2,
-           indexed(SCRATCH, access.index->reg, access.shift, -ARRAYLET_SHARED));
+           indexed(SCRATCH, access.index->reg, access.shift, -ARRAYLET_BORROWED));
     asm_jump_if(b, IF_EQUAL, done);
     emit_pass_slot(c, 0, access.array);
     emit_pass_slot(c, 1, access.index);
@@ -181,14 +181,14 @@ void emit_array_store(Compiler *c, BasicType type) {
     } else if (type == TYPE_BYTE) {
         check_boolean_range(c, access, value);
     }
-    Label shared = label_new(b);
-    Operand element = emit_element_address(c, access, shared);
+    Label borrowed = label_new(b);
+    Operand element = emit_element_address(c, access, borrowed);
     emit_heap_store(c, type, element, value);
     if (access.has_arraylets) {
         Label done = label_here(b);
         OUT_OF_LINE(b) {
-            label_bind(b, shared);
-            emit_shared_store(c, access, value, done);
+            label_bind(b, borrowed);
+            emit_borrowed_store(c, access, value, done);
         }
     }
     pop(c, slots);

@@ -109,10 +109,10 @@ static void emit_far_address(Buffer *b, Register address, Register base, int32_t
     asm_immediate(b, SHR, W64, direct(SCRATCH), (int32_t)vm.arraylet_shift);
     asm_move(b, SCRATCH, indexed(base, SCRATCH, 3, first_entry));
     if (writes) {
-        asm_immediate(b, TEST, W8, direct(SCRATCH), ARRAYLET_SHARED);
+        asm_immediate(b, TEST, W8, direct(SCRATCH), ARRAYLET_BORROWED);
         asm_jump_if(b, IF_NOT_EQUAL, fallback);
     } else {
-        asm_immediate(b, AND, W64, direct(SCRATCH), ~ARRAYLET_SHARED);
+        asm_immediate(b, AND, W64, direct(SCRATCH), ~ARRAYLET_BORROWED);
     }
     asm_op(b, LEA, W64, address, indexed(address, SCRATCH, 0, -ARRAY_BASE_OFFSET));
     asm_jump(b, done);

@@ -118,11 +118,11 @@ void emit_take_block(Buffer *b, Register block, Label slow) {
 }
 
 void check_null_by_access(Compiler *c, Slot *object, uint32_t offset) {
-    enum { UNMAPPED_BYTES = 4096 };
+
     if (object->flags & IS_NOT_NULL)
         return;
     record_site(c, SITE_NULL_CHECK, 1);
-    if (offset + sizeof(Value) > UNMAPPED_BYTES)
+    if (offset + sizeof(Value) > PAGE_BYTES)
         asm_op(c->buffer, TEST, W32, SCRATCH, memory(object->reg, 0));
     learn(c, object->id, IS_NOT_NULL, NULL);
 }

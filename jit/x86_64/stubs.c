@@ -1,6 +1,7 @@
 /* The stubs between C and compiled code, and what the fault handler needs of the processor. */
 #include "jit/runtime.h"
 #include "jit/x86_64/assembler.h"
+#include "jit/x86_64/operands.h"
 #include "jit/x86_64/shared.h"
 #include "vm/object.h"
 #include "vm/vm.h"
@@ -13,18 +14,14 @@ enum { SAVE_AREA = (REGISTER_COUNT + 1) * sizeof(Value) };
 
 #define ALL_REGISTERS (INTEGER_REGISTERS | FLOAT_REGISTERS)
 
-static Operand argument_slot(unsigned index) {
-    return memory(THREAD, offsetof(Thread, arguments) + index * sizeof(Value));
-}
-
 static void load_arguments(Buffer *b) {
     for (unsigned i = 0; i < ARGUMENT_REGISTER_COUNT; i++)
-        asm_move(b, ARGUMENT_REGISTERS[i], argument_slot(i));
+        asm_move(b, ARGUMENT_REGISTERS[i], argument_operand(i));
 }
 
 static void store_arguments(Buffer *b) {
     for (unsigned i = 0; i < ARGUMENT_REGISTER_COUNT; i++)
-        asm_store(b, argument_slot(i), ARGUMENT_REGISTERS[i]);
+        asm_store(b, argument_operand(i), ARGUMENT_REGISTERS[i]);
 }
 
 static void save_registers(Buffer *b, RegisterSet kept) {
@@ -94,7 +91,7 @@ static void emit_select_interface(Buffer *b, Label exit) {
     emit_method_bridge(b, jit_fail_interface_call, exit);
 }
 
-static void emit_slow_path(Buffer *b, RegisterSet kept, Label exit) {
+static void emit_slow_path_stub(Buffer *b, RegisterSet kept, Label exit) {
     save_registers(b, kept);
     asm_move(b, RDI, direct(THREAD));
     asm_move(b, RSI, direct(SCRATCH));
@@ -105,10 +102,10 @@ static void emit_slow_path(Buffer *b, RegisterSet kept, Label exit) {
     return_or_throw(b, exit);
 }
 
-static void emit_leaf_path(Buffer *b, RegisterSet kept) {
+static void emit_leaf_path_stub(Buffer *b, RegisterSet kept) {
     save_registers(b, kept);
     asm_move(b, RDI, direct(THREAD));
-    asm_op(b, LEA, W64, RSI, argument_slot(0));
+    asm_op(b, LEA, W64, RSI, argument_operand(0));
     asm_unary(b, CALL, W32, direct(SCRATCH));
     restore_registers(b, kept);
     asm_return(b);
@@ -145,13 +142,13 @@ bool stubs_generate(Jit *jit) {
     Label select_interface = begin_stub(b);
     emit_select_interface(b, exit);
     Label slow_path = begin_stub(b);
-    emit_slow_path(b, ALL_REGISTERS, exit);
+    emit_slow_path_stub(b, ALL_REGISTERS, exit);
     Label integer_slow_path = begin_stub(b);
-    emit_slow_path(b, INTEGER_REGISTERS, exit);
+    emit_slow_path_stub(b, INTEGER_REGISTERS, exit);
     Label leaf_path = begin_stub(b);
-    emit_leaf_path(b, ALL_REGISTERS);
+    emit_leaf_path_stub(b, ALL_REGISTERS);
     Label integer_leaf_path = begin_stub(b);
-    emit_leaf_path(b, INTEGER_REGISTERS);
+    emit_leaf_path_stub(b, INTEGER_REGISTERS);
 
     Code code = {0};
     bool has_room = code_cache_install(&jit->cache, &code, b);

@@ -3,8 +3,7 @@
 #include "vm/object.h"
 
 static bool has_no_subtypes(const Class *class) {
-    while (class->kind == CLASS_ARRAY)
-        class = class->component;
+    class = class_element(class);
     return class->kind == CLASS_PRIMITIVE || (class->access & ACC_FINAL);
 }
 

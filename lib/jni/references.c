@@ -40,8 +40,7 @@ static GlobalTable *table_for(Thread *thread, ReferenceKind kind) {
 
 /* Only a class that is never unloaded can do without a handle. */
 static bool is_permanent(const Class *class) {
-    while (class->kind == CLASS_ARRAY)
-        class = class->component;
+    class = class_element(class);
     return class->origin == ORIGIN_BOOT && !class->is_hidden;
 }
 

@@ -1,8 +1,6 @@
 /* The natives that ask who is calling: Reflection.getCallerClass, SecurityManager and AccessController. */
 #include "lib/library.h"
 
-typedef VECTOR(Class *) Classes;
-
 static bool extends_boot_class(const Class *class, const char *name) {
     while (class && !(class->origin == ORIGIN_BOOT && symbol_equals(class->name, name)))
         class = class->super;
@@ -47,18 +45,14 @@ static Value get_caller_class(Thread *thread, Value *args UNUSED) {
 
 static bool list_context_class(Method *method, uint32_t bci UNUSED, void *context) {
     if (!(method->access & ACC_NATIVE) && !only_forwards(method))
-        vector_push((Classes *)context, method->holder);
+        vector_push((ClassList *)context, method->holder);
     return true;
 }
 
 static Value get_class_context(Thread *thread, Value *args UNUSED) {
-    Classes classes = {0};
+    ClassList classes = {0};
     frames_walk(thread, list_context_class, &classes);
-    Handle mirrors = objects_new(thread, KNOWN_Class, classes.count);
-    for (uint32_t i = 0; i < classes.count && !thread->exception; i++)
-        objects_set(thread, mirrors, i, class_mirror(thread, classes.items[i]));
-    vector_free(&classes);
-    return handle_value(mirrors);
+    return mirrors_value(thread, &classes);
 }
 
 typedef struct LoaderSearch {

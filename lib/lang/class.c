@@ -54,6 +54,14 @@ Object *class_name_string(Thread *thread, Class *class) {
     return name;
 }
 
+Value mirrors_value(Thread *thread, ClassList *classes) {
+    Handle mirrors = thread->exception ? (Handle){0} : objects_new(thread, KNOWN_Class, classes->count);
+    for (uint32_t i = 0; i < classes->count && !thread->exception; i++)
+        objects_set(thread, mirrors, i, class_mirror(thread, classes->items[i]));
+    vector_free(classes);
+    return handle_value(mirrors);
+}
+
 static Value init_class_name(Thread *thread, Value *args) {
     return reference_value(class_name_string(thread, receiver(args)));
 }
@@ -149,3 +157,5 @@ BUILTINS(class, "java/lang/Class",
     {"getConstantPool", NULL, get_constant_pool});
 
 BUILTINS(class_domain, "java/security/AccessController", {"getProtectionDomain", NULL, get_protection_domain});
+
+

@@ -1,24 +1,22 @@
 /* The natives that define and find classes: ClassLoader's, BootLoader's, and a few of Class and Unsafe. */
 #include "classloader/access.h"
+#include "classloader/charge.h"
 #include "classloader/loader.h"
 #include "classloader/modules.h"
-#include "classloader/shared.h"
 #include "classloader/values.h"
+#include "classloader/vm_classes.h"
 #include "lib/builtin.h"
+#include "lib/library.h"
 #include "vm/call.h"
 #include "vm/exception.h"
 #include "vm/string.h"
 
 #include <string.h>
 
-enum { MAX_NAME_LENGTH = UINT16_MAX };
+enum { MAX_NAME_LENGTH = UINT16_MAX, LARGE_CLASS_FILE = 1 * MB };
 
 /* The flags of ClassLoader.defineClass0. */
 enum { NESTMATE_CLASS = 1, HIDDEN_CLASS = 2, STRONG_LOADER_LINK = 4, ACCESS_VM_ANNOTATIONS = 8 };
-
-static Value mirror_or_null(Thread *thread, Class *class) {
-    return (Value){.ref = class ? class_mirror(thread, class) : NULL};
-}
 
 static Class *define_named(Thread *thread, ClassDefinition *definition, Object *name) {
     definition->name = name ? string_to_internal_name(name) : NULL;
@@ -40,6 +38,9 @@ static Class *define_from_array(Thread *thread, ClassDefinition *definition, con
                                                     : KNOWN_NullPointerException);
         return NULL;
     }
+    /* An array may be far larger than the heap that it takes, so one that cannot fit is not even copied. */
+    if (length > LARGE_CLASS_FILE && !charge_make_room(thread, length))
+        return NULL;
     uint8_t *bytes = malloc((size_t)length + 1);
     if (!bytes) {
         throw_out_of_memory(thread, "Metaspace");
@@ -54,7 +55,7 @@ static Class *define_from_array(Thread *thread, ClassDefinition *definition, con
 
 static Value define_class(Thread *thread, Value *args) {
     ClassDefinition definition = {.loader = {&args[0].ref}, .protection_domain = {&args[5].ref}};
-    return mirror_or_null(thread, define_from_array(thread, &definition, args + 1));
+    return mirror_value(thread, define_from_array(thread, &definition, args + 1));
 }
 
 static Value define_class_from_buffer(Thread *thread, Value *args) {
@@ -66,7 +67,7 @@ static Value define_class_from_buffer(Thread *thread, Value *args) {
     ClassDefinition definition = {.bytes = {address + args[3].i, args[4].i},
                                   .loader = {&args[0].ref},
                                   .protection_domain = {&args[5].ref}};
-    return mirror_or_null(thread, define_named(thread, &definition, args[1].ref));
+    return mirror_value(thread, define_named(thread, &definition, args[1].ref));
 }
 
 static Value define_class_for_lookup(Thread *thread, Value *args) {
@@ -86,28 +87,28 @@ static Value define_class_for_lookup(Thread *thread, Value *args) {
         .is_trusted = flags & ACCESS_VM_ANNOTATIONS,
     };
     Class *class = define_from_array(thread, &definition, args + 2);
-    Handle mirror = handle_new(thread, mirror_or_null(thread, class).ref);
+    Handle mirror = handle_new(thread, mirror_value(thread, class).ref);
     bool is_ready = class && (args[7].i ? class_initialize : class_link)(thread, class);
     return (Value){.ref = is_ready ? handle_get(mirror) : NULL};
 }
 
 static Value unsafe_define_class(Thread *thread, Value *args) {
     ClassDefinition definition = {.loader = {&args[5].ref}, .protection_domain = {&args[6].ref}};
-    return mirror_or_null(thread, define_from_array(thread, &definition, args + 1));
+    return mirror_value(thread, define_from_array(thread, &definition, args + 1));
 }
 
 static Value find_bootstrap_class(Thread *thread, Value *args) {
     Symbol *name = args[0].ref ? string_to_internal_name(args[0].ref) : NULL;
     Class *class = name ? loader_find_boot(thread, name) : NULL;
     symbol_release(name);
-    return mirror_or_null(thread, class);
+    return mirror_value(thread, class);
 }
 
 static Value find_loaded_class(Thread *thread, Value *args) {
     Symbol *name = args[1].ref ? string_to_internal_name(args[1].ref) : NULL;
     Class *class = name ? loader_find_loaded(thread, args[0].ref, name) : NULL;
     symbol_release(name);
-    return mirror_or_null(thread, class);
+    return mirror_value(thread, class);
 }
 
 /* A class name with no empty part and none of the JVM's punctuation, or a descriptor of an array of one. */
@@ -147,7 +148,7 @@ static Value for_name(Thread *thread, Value *args) {
     if (!class ||
         (args[2].ref && args[3].ref && !access_check_package(thread, MIRROR_CLASS(args[3].ref), class)))
         return NO_VALUE;
-    return mirror_or_null(thread, !args[1].i || class_initialize(thread, class) ? class : NULL);
+    return mirror_value(thread, !args[1].i || class_initialize(thread, class) ? class : NULL);
 }
 
 /* The boot loader's packages from which the task has met a class, or just the `wanted` one: name -> such a
@@ -193,13 +194,13 @@ static Value set_boot_unnamed_module(Thread *thread, Value *args) {
 }
 
 /* The library reads the JDK's image through the VM's own mapping. Any other image it maps for itself. */
-static Value image_map(Thread *thread, Value *args) {
+static Value jimage_map(Thread *thread, Value *args) {
     char *path = string_to_utf8(args[0].ref);
     size_t home_length = strlen(vm.options.java_home);
     bool is_ours = strncmp(path, vm.options.java_home, home_length) == 0 &&
                    strcmp(path + home_length, "/lib/modules") == 0;
     free(path);
-    const Jimage *image = vm.classes->image;
+    const Jimage *image = vm.classes->jimage;
     const Value buffer[] = {
         {.bits = (uintptr_t)jimage_base(image)}, NO_VALUE, {.i = (int32_t)jimage_size(image)}};
     return (Value){.ref = is_ours ? construct_by_name(thread, "java/nio/DirectByteBuffer", "(JI)V", buffer)
@@ -215,5 +216,5 @@ BUILTINS(unsafe_definition, "jdk/internal/misc/Unsafe", {"defineClass0", NULL, u
 BUILTINS(boot_loader, "jdk/internal/loader/BootLoader", {"getSystemPackageNames", NULL, system_package_names},
          {"getSystemPackageLocation", NULL, system_package_location},
          {"setBootLoaderUnnamedModule0", NULL, set_boot_unnamed_module});
-BUILTINS(image_buffer, "jdk/internal/jimage/NativeImageBuffer", {"getNativeMap", NULL, image_map},
+BUILTINS(image_buffer, "jdk/internal/jimage/NativeImageBuffer", {"getNativeMap", NULL, jimage_map},
          {"<clinit>", NULL, builtin_do_nothing}); /* it would load libjimage */

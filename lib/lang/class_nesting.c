@@ -11,8 +11,6 @@ typedef struct InnerClass {
     uint16_t inner, outer, name, access;
 } InnerClass;
 
-typedef VECTOR(Class *) Classes;
-
 static Class *receiver(const Value *args) {
     return MIRROR_CLASS(args[0].ref);
 }
@@ -108,18 +106,9 @@ static Value get_enclosing_method(Thread *thread, Value *args) {
     return handle_value(parts);
 }
 
-/* Frees `classes`, which the receiver's links keep loaded. */
-static Value to_mirrors(Thread *thread, Classes *classes) {
-    Handle mirrors = thread->exception ? (Handle){0} : objects_new(thread, KNOWN_Class, classes->count);
-    for (uint32_t i = 0; i < classes->count && !thread->exception; i++)
-        objects_set(thread, mirrors, i, class_mirror(thread, classes->items[i]));
-    vector_free(classes);
-    return handle_value(mirrors);
-}
-
 static Value get_declared_classes(Thread *thread, Value *args) {
     Class *class = receiver(args);
-    Classes members = {0};
+    ClassList members = {0};
     Bytes table = attribute(class, "InnerClasses");
     for (unsigned i = 0; i < row_count(table, sizeof(InnerClass)); i++) {
         InnerClass row = inner_class_row(table, i);
@@ -130,11 +119,11 @@ static Value get_declared_classes(Thread *thread, Value *args) {
             break;
         vector_push(&members, inner);
     }
-    return to_mirrors(thread, &members);
+    return mirrors_value(thread, &members);
 }
 
 /* Adds the classes that an attribute lists, leaving out those that cannot be loaded. */
-static void add_listed(Thread *thread, Classes *classes, Class *referrer, Bytes table,
+static void add_listed(Thread *thread, ClassList *classes, Class *referrer, Bytes table,
                        const Class *nest_host) {
     for (unsigned i = 0; i < row_count(table, 2) && !thread->exception; i++) {
         Class *class = resolve_link(thread, referrer, read_u16(table.data + 2 + 2 * i), USE_CLASS);
@@ -154,11 +143,11 @@ static Value get_nest_members(Thread *thread, Value *args) {
     Class *host = class_nest_host(thread, receiver(args));
     if (!host)
         return NO_VALUE;
-    Classes members = {0};
+    ClassList members = {0};
     vector_push(&members, host);
     if (!host->is_hidden)
         add_listed(thread, &members, host, attribute(host, "NestMembers"), host);
-    return to_mirrors(thread, &members);
+    return mirrors_value(thread, &members);
 }
 
 static Value are_nest_mates(Thread *thread, Value *args) {
@@ -171,9 +160,9 @@ static Value get_permitted_subclasses(Thread *thread, Value *args) {
     Bytes table = attribute(class, "PermittedSubclasses");
     if (!table.data)
         return NO_VALUE;
-    Classes permitted = {0};
+    ClassList permitted = {0};
     add_listed(thread, &permitted, class, table, NULL);
-    return to_mirrors(thread, &permitted);
+    return mirrors_value(thread, &permitted);
 }
 
 /* clang-format off */

@@ -129,7 +129,7 @@ bool elf_copy_imports(const ElfCopy *copy, const char *prefix) {
     const Elf64_Sym *symbols = dynamic_symbols(copy, &count);
     for (size_t i = 0; i < count; i++) {
         const char *name = symbols[i].st_shndx == SHN_UNDEF ? string_at(copy, symbols[i].st_name) : NULL;
-        if (name && strncmp(name, prefix, strlen(prefix)) == 0)
+        if (name && has_prefix(name, prefix))
             return true;
     }
     return false;

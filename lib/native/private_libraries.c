@@ -95,7 +95,7 @@ static bool is_runtime(const char *name) {
     static const char *const prefixes[] = {"libstdc++.", "libgcc_s.", "libpthread.", "libdl.",
                                            "librt.",     "libutil.",  "libresolv.",  "libmvec."};
     for (size_t i = 0; i < COUNT_OF(prefixes); i++)
-        if (strncmp(name, prefixes[i], strlen(prefixes[i])) == 0)
+        if (has_prefix(name, prefixes[i]))
             return true;
     return false;
 }
@@ -156,7 +156,7 @@ static void unique_path(const ElfCopy *copy, uint32_t number, char path[PATH_MAX
 
 static void report_link_error(Loading *loading, const char *path, const char *copy_path) {
     const char *message = dlerror();
-    bool names_copy = strncmp(message, copy_path, strlen(copy_path)) == 0;
+    bool names_copy = has_prefix(message, copy_path);
     CHECK(asprintf(loading->error, "%s%s", names_copy ? path : "",
                    message + (names_copy ? strlen(copy_path) : 0)) > 0);
 }

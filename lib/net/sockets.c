@@ -76,7 +76,7 @@ static Value shut_down(Thread *thread, Value *args) {
     if (args[0].ref && *(int64_t *)field_by_name(args[0].ref, "handle") == SHARED_MARK) {
         Method *caller;
         frames_walk(thread, find_caller, &caller);
-        if (strncmp(caller->name->text, "shutdown", strlen("shutdown")) != 0)
+        if (!has_prefix(caller->name->text, "shutdown"))
             return NO_VALUE;
     }
     return downcall_method(thread, thread->frame->method, args);

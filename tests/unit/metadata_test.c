@@ -1,7 +1,7 @@
 /* The allocators under classes: symbols, the metaspace, and ranges of the task table. */
-#include "classloader/ranges.h"
 #include "tests/unit/unit.h"
 #include "vm/metaspace.h"
+#include "vm/ranges.h"
 #include "vm/vm.h"
 
 #include <stdio.h>
@@ -78,10 +78,10 @@ START_TEST(ranges_are_reused_lowest_first_and_merge) {
     ranges_create(&ranges, (Range){8, 88});
     for (uint32_t start = 8; start < 88; start += 16)
         ck_assert_uint_eq(ranges_take(&ranges, 16), start);
-    ck_assert_uint_eq(ranges_take(&ranges, 8), 0);
+    ck_assert_uint_eq(ranges_take(&ranges, 8), NO_RANGE);
     ranges_give_back(&ranges, (Range){56, 72});
     ranges_give_back(&ranges, (Range){24, 40});
-    ck_assert_uint_eq(ranges_take(&ranges, 24), 0);
+    ck_assert_uint_eq(ranges_take(&ranges, 24), NO_RANGE);
     ck_assert_uint_eq(ranges_take(&ranges, 8), 24);
     ranges_give_back(&ranges, (Range){40, 56});
     ranges_give_back(&ranges, (Range){72, 88});

@@ -1,8 +1,7 @@
 /* What every unit test shares: Check, and a `main` that runs the tests that it is given.
  *
  * Each test runs in a process of its own. Set CK_FORK=no to follow one in a debugger. */
-#ifndef TESTS_UNIT_UNIT_H
-#define TESTS_UNIT_UNIT_H
+#pragma once
 
 #include <check.h>
 #include <stdlib.h>
@@ -28,5 +27,3 @@ static inline int unit_run(const char *name, const TTest *const *tests, size_t c
         const TTest *const tests[] = {__VA_ARGS__};                     \
         return unit_run(__FILE__, tests, sizeof tests / sizeof *tests); \
     }
-
-#endif

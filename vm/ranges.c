@@ -1,4 +1,4 @@
-#include "classloader/ranges.h"
+#include "vm/ranges.h"
 
 #include <string.h>
 
@@ -12,14 +12,14 @@ static void remove_range(Ranges *ranges, Range *range) {
     memmove(range, range + 1, (end - range) * sizeof *range);
 }
 
-uint32_t ranges_take(Ranges *ranges, uint32_t bytes) {
-    uint32_t start = 0;
+uint32_t ranges_take(Ranges *ranges, uint32_t size) {
+    uint32_t start = NO_RANGE;
     pthread_mutex_lock(&ranges->lock);
     vector_each(range, &ranges->free) {
-        if (range->end - range->start < bytes)
+        if (range->end - range->start < size)
             continue;
         start = range->start;
-        range->start += bytes;
+        range->start += size;
         if (range->start == range->end)
             remove_range(ranges, range);
         break;
