@@ -5,6 +5,7 @@
 #include "gc/registry.h"
 #include "vm/carrier.h"
 
+#include <malloc.h>
 #include <unistd.h>
 
 enum { JANITOR_PERIOD_S = 1, JANITOR_STACK_SIZE = 1 << 20 };
@@ -64,9 +65,27 @@ static void empty_nursery(TaskHeap *heap) {
     pause_end(&pause);
 }
 
+typedef struct Trimming {
+    uint64_t ended_at_last_round, ended_at_last_trim;
+    unsigned rounds;
+} Trimming;
+
+/* The C library keeps what tasks have freed, in pieces between what is still in use. Asking for it holds up
+ * allocation for a moment, so it waits for a lull, unless none comes. */
+static void trim_c_heap(Trimming *trimming) {
+    enum { FEWEST_ENDED = 8, MOST_ROUNDS = 10 };
+    uint64_t ended = vm.heap->removed_count;
+    bool is_due = ++trimming->rounds >= MOST_ROUNDS || ended == trimming->ended_at_last_round;
+    trimming->ended_at_last_round = ended;
+    if (is_due && ended - trimming->ended_at_last_trim >= FEWEST_ENDED) {
+        malloc_trim(0);
+        *trimming = (Trimming){ended, ended, 0};
+    }
+}
+
 static void *run_janitor(void *unused UNUSED) {
     pthread_setname_np(pthread_self(), "mvm-janitor");
-    for (;;) {
+    for (Trimming trimming = {0};;) {
         sleep(JANITOR_PERIOD_S);
         for (TaskHeap *heap = NULL; (heap = registry_next(heap));) {
             if (vm.options.gas && !heap->task->is_image)
@@ -75,6 +94,7 @@ static void *run_janitor(void *unused UNUSED) {
                 empty_nursery(heap);
         }
         pool_trim(&vm.heap->pool);
+        trim_c_heap(&trimming);
     }
     return NULL;
 }

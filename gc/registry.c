@@ -16,6 +16,7 @@ void registry_remove(TaskHeap *heap) {
     pthread_mutex_lock(&vm.heap->registry_lock);
     if (heap->is_registered) {
         heap->is_registered = false;
+        vm.heap->removed_count++;
         while (heap->visitors)
             pthread_cond_wait(&vm.heap->visit_ended, &vm.heap->registry_lock);
         *(heap->previous ? &heap->previous->next : &vm.heap->first) = heap->next;

@@ -64,6 +64,7 @@ typedef struct VmHeap {
     pthread_mutex_t registry_lock;
     pthread_cond_t visit_ended;
     TaskHeap *first;
+    _Atomic uint64_t removed_count;
 
     pthread_mutex_t mappings_lock;
     struct Mapping *mappings; /* the segments that its tasks are attached to */

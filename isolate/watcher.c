@@ -5,7 +5,6 @@
 #include "vm/thread.h"
 #include "vm/vm.h"
 
-#include <malloc.h>
 #include <sys/eventfd.h>
 #include <sys/prctl.h>
 #include <unistd.h>
@@ -26,8 +25,6 @@ typedef struct Watcher {
     Condition changed;
     bool is_running, is_stopping;
     long processor_count;
-    uint64_t crowd; /* the most tasks that were alive at once since C memory was last given back */
-    uint64_t ended_when_given, time_when_given; /* when memory was last given back */
 } Watcher;
 
 /* ---- The queue. The VM's lock is held. ---- */
@@ -155,30 +152,6 @@ void watcher_prod(Task *task) {
     pthread_mutex_unlock(&vm.host->lock);
 }
 
-/* ---- Giving memory back ---- */
-
-/* The C library keeps what tasks have freed, in pieces between what is still in use. A crowd leaves much at
- * once. Tasks that come one by one leave as much in time, as each arena grows to fit the largest of them. */
-static bool is_time_to_give_back(Watcher *watcher) {
-    enum { SMALLEST_CROWD = 64, FEWEST_ENDED = 8, SHORTEST_INTERVAL_S = 10 };
-    if (vm.host->tasks_ended - watcher->ended_when_given >= FEWEST_ENDED &&
-        clock_nanos() - watcher->time_when_given >= (uint64_t)SHORTEST_INTERVAL_S * NANOS_PER_SECOND)
-        return true;
-    uint64_t live = vm.host->tasks_started - vm.host->tasks_ended;
-    watcher->crowd = MAX_OF(watcher->crowd, live);
-    return watcher->crowd >= SMALLEST_CROWD && live <= watcher->crowd / 16;
-}
-
-/* Called with the VM's lock, which it gives up meanwhile. */
-static void give_memory_back(Watcher *watcher) {
-    watcher->crowd = 0;
-    watcher->ended_when_given = vm.host->tasks_ended;
-    watcher->time_when_given = clock_nanos();
-    pthread_mutex_unlock(&vm.host->lock);
-    malloc_trim(0);
-    pthread_mutex_lock(&vm.host->lock);
-}
-
 /* ---- The host's descriptors ---- */
 
 void watcher_update_descriptor(void) {
@@ -202,7 +175,7 @@ void watcher_note_end(MvmTask *life) {
         dequeue(watcher, life);
         life_release(life); /* not the last: the caller has one */
     }
-    if (is_time_to_give_back(watcher) || vm.host->descriptor >= 0)
+    if (vm.host->descriptor >= 0)
         condition_broadcast(&watcher->changed);
 }
 
@@ -229,10 +202,6 @@ static void *watch(void *argument) {
     prctl(PR_SET_NAME, "mvm watcher");
     pthread_mutex_lock(lock);
     while (!watcher->is_stopping || watcher->queue.count > 0) {
-        if (is_time_to_give_back(watcher)) {
-            give_memory_back(watcher);
-            continue;
-        }
         watcher_update_descriptor();
         sweeper_start_if_wanted();
         MvmTask *life = watcher->queue.count > 0 ? watcher->queue.items[0] : NULL;
@@ -262,7 +231,6 @@ int watcher_start(void) {
     Watcher *watcher = vm.host->watcher = memory_allocate(sizeof *watcher);
     watcher->processor_count = MAX_OF(sysconf(_SC_NPROCESSORS_ONLN), 1);
     watcher->is_running = true;
-    watcher->time_when_given = clock_nanos();
     return native_thread_start(512 * KB, watch, watcher);
 }
 

@@ -5,6 +5,7 @@
 
 #include <dlfcn.h>
 #include <limits.h>
+#include <malloc.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -31,6 +32,14 @@ static void raise_descriptor_limit(void) {
     }
 }
 
+/* Left to itself, the C library raises these to twice the largest block that was ever freed, up to 64 MB.
+ * Each of its arenas then keeps that much after the task that needed it has gone. */
+static void bound_idle_c_memory(void) {
+    enum { LARGEST_KEPT = 1 << 20 };
+    mallopt(M_MMAP_THRESHOLD, LARGEST_KEPT);
+    mallopt(M_TRIM_THRESHOLD, LARGEST_KEPT);
+}
+
 bool api_load(Api *api) {
     char path[PATH_MAX];
     if (!api_locate(path))
@@ -45,6 +54,7 @@ bool api_load(Api *api) {
     API_FUNCTIONS(X)
 #undef X
     raise_descriptor_limit();
+    bound_idle_c_memory();
     signals_survive_failed_writes();
     return true;
 }
