@@ -4,7 +4,7 @@
 
 Handle known_new(Thread *thread, KnownClass known) {
     Class *class = known_class(thread, known);
-    if (!class || !(class_is_initialized(thread, class) || class_initialize(thread, class)))
+    if (!class || !class_initialize(thread, class))
         return (Handle){0};
     Object *object = object_new(thread, class);
     return object ? handle_new(thread, object) : (Handle){0};

@@ -26,7 +26,7 @@ static int borrow_host_stderr(void) {
 
 void log_collection(const TaskHeap *heap, const Collection *collection) {
     uint64_t micros = (clock_nanos() - collection->start_time) / 1000;
-    uint64_t millis_into_run = (collection->start_time - vm.heap->start_time) / 1000000;
+    uint64_t millis_into_run = (collection->start_time - vm.heap->start_time) / NANOS_PER_MILLI;
     char name[256];
     copy_printable(name, sizeof name, heap->task->name);
     int borrowed = heap->task->shares_descriptors ? -1 : borrow_host_stderr();

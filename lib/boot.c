@@ -1,5 +1,6 @@
 #include "lib/boot.h"
 
+#include "lib/lang/threads.h"
 #include "lib/library.h"
 #include "lib/personalize.h"
 #include "lib/warm_up.h"
@@ -8,8 +9,6 @@
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
-
-enum { NORMAL_PRIORITY = 5 };
 
 /* Generating an accessor costs as much as some thousands of calls through the VM's own. */
 enum { CALLS_BEFORE_INFLATION = 2000 };
@@ -40,8 +39,6 @@ static bool set_static(Thread *thread, const char *class_name, const char *name,
     return address != NULL;
 }
 
-/* A Thread's constructor asks for the current thread, so the first one is current before it is constructed.
- */
 static bool make_main_thread(Thread *thread) {
     HANDLE_SCOPE(thread);
     Handle system = handle_new(thread, construct_by_name(thread, "java/lang/ThreadGroup", "()V", NULL));
@@ -56,11 +53,7 @@ static bool make_main_thread(Thread *thread) {
     if (!thread->object)
         return false;
     FIELD(Thread *, thread->object, Thread_eetop) = thread;
-    FIELD(int32_t, thread->object, Thread_priority) = NORMAL_PRIORITY;
-    call_method(
-        thread,
-        method_named(object_class(thread->object), "<init>", "(Ljava/lang/ThreadGroup;Ljava/lang/String;)V"),
-        ARGS({.ref = thread->object}, handle_value(group), handle_value(name)));
+    threads_construct(thread, group, name);
     thread_set_status(thread, THREAD_STATUS_RUNNABLE);
     return !thread->exception;
 }
@@ -68,7 +61,7 @@ static bool make_main_thread(Thread *thread) {
 static bool describe_machine(Thread *thread) {
     const char *constants = "jdk/internal/misc/UnsafeConstants";
     return set_static(thread, constants, "ADDRESS_SIZE0", TYPE_INT, sizeof(void *)) &&
-           set_static(thread, constants, "PAGE_SIZE", TYPE_INT, getpagesize()) &&
+           set_static(thread, constants, "PAGE_SIZE", TYPE_INT, PAGE_BYTES) &&
            set_static(thread, constants, "UNALIGNED_ACCESS", TYPE_BOOLEAN, true);
 }
 

@@ -87,5 +87,6 @@ EXPORTED jlong JVM_MaxObjectInspectionAge(void) {
     uint64_t collections = task->counters.major_gcs;
     if (atomic_exchange(&natives->inspections, collections) != collections)
         natives->inspected_nanos = clock_nanos();
-    return (jlong)((clock_nanos() - MAX_OF(natives->inspected_nanos, natives->start_nanos)) / 1000000);
+    return (jlong)((clock_nanos() - MAX_OF(natives->inspected_nanos, natives->start_nanos)) /
+                   NANOS_PER_MILLI);
 }

@@ -40,14 +40,12 @@ void natives_create(Task *task) {
     natives->java_vm = java_vm_create(task);
     natives_set_encoding(task, "UTF-8");
 
-    struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
-    natives->start_millis = now.tv_sec * 1000 + now.tv_nsec / 1000000;
+    natives->start_millis = clock_date_millis();
     natives->start_nanos = clock_nanos();
 }
 
 bool natives_can_be_copied(const Task *image) {
-    return !image->natives->libraries && image->natives->resources.count == 0;
+    return !image->natives->libraries && image->natives->resources.entries.count == 0;
 }
 
 void natives_copy(Task *task, const Task *image) {

@@ -1,12 +1,11 @@
 #include "lib/platform.h"
 
 #include "lib/library.h"
+#include "vm/machine.h"
 
 #include <langinfo.h>
 #include <locale.h>
 #include <pwd.h>
-#include <sched.h>
-#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -136,26 +135,9 @@ const Platform *platform_of(const TaskSpec *spec) {
     return platform;
 }
 
-/* The processors' worth of time that the process's cgroup allows, rounded up; 0 if there is no quota. */
-static int processor_quota(void) {
-    FILE *file = fopen("/sys/fs/cgroup/cpu.max", "re");
-    if (!file)
-        return 0;
-    char line[64], *rest = line;
-    long quota = fgets(line, sizeof line, file) ? strtol(line, &rest, 10) : 0;
-    long period = quota > 0 ? strtol(rest, NULL, 10) : 0;
-    fclose(file);
-    return period > 0 ? (int)((quota + period - 1) / period) : 0;
-}
-
 int platform_processor_count(void) {
-    if (vm.library->processor_count == 0) {
-        cpu_set_t set;
-        int count = sched_getaffinity(0, sizeof set, &set) == 0 ? CPU_COUNT(&set)
-                                                                : (int)sysconf(_SC_NPROCESSORS_ONLN);
-        int quota = processor_quota();
-        vm.library->processor_count = quota > 0 ? MIN_OF(count, quota) : count;
-    }
+    if (vm.library->processor_count == 0)
+        vm.library->processor_count = (int)machine_processors();
     return vm.library->processor_count;
 }
 

@@ -17,8 +17,8 @@ void *memory_resize(void *memory, size_t bytes) {
     return resized;
 }
 
-uint64_t clock_nanos(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * NANOS_PER_SECOND + now.tv_nsec;
+uint64_t clock_read(clockid_t clock) {
+    struct timespec time = {0};
+    clock_gettime(clock, &time);
+    return (uint64_t)time.tv_sec * NANOS_PER_SECOND + time.tv_nsec;
 }

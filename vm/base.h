@@ -11,6 +11,7 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
+#include <time.h>
 
 typedef struct Array Array;
 typedef struct Class Class;
@@ -131,4 +132,12 @@ void *memory_resize(void *memory, size_t bytes); /* the new part is not zeroed *
 
 enum { NANOS_PER_MILLI = 1000 * 1000, NANOS_PER_SECOND = 1000 * NANOS_PER_MILLI };
 
-uint64_t clock_nanos(void); /* monotonic */
+uint64_t clock_read(clockid_t clock); /* in nanoseconds; 0 if there is no such clock */
+
+static inline uint64_t clock_nanos(void) {
+    return clock_read(CLOCK_MONOTONIC);
+}
+
+static inline int64_t clock_date_millis(void) {
+    return (int64_t)(clock_read(CLOCK_REALTIME) / NANOS_PER_MILLI);
+}

@@ -92,10 +92,7 @@ static bool thread_is_bound(const Thread *thread) {
 
 static uint64_t native_cpu_nanos(pthread_t native) {
     clockid_t clock;
-    struct timespec time;
-    if (pthread_getcpuclockid(native, &clock) != 0 || clock_gettime(clock, &time) != 0)
-        return 0;
-    return (uint64_t)time.tv_sec * NANOS_PER_SECOND + time.tv_nsec;
+    return pthread_getcpuclockid(native, &clock) == 0 ? clock_read(clock) : 0;
 }
 
 /* The caller holds `threads_lock`. */

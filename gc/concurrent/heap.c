@@ -4,6 +4,7 @@
 #include "gc/janitor.h"
 #include "gc/registry.h"
 #include "vm/exception.h"
+#include "vm/machine.h"
 
 #include <sched.h>
 #include <sys/mman.h>
@@ -141,9 +142,8 @@ bool concurrent_start(void) {
 }
 
 static unsigned collector_count(void) {
-    cpu_set_t processors;
-    int count = sched_getaffinity(0, sizeof processors, &processors) == 0 ? CPU_COUNT(&processors) : 1;
-    return MIN_OF(count / PROCESSORS_PER_COLLECTOR, MOST_COLLECTORS);
+    unsigned wanted = machine_processors() / PROCESSORS_PER_COLLECTOR;
+    return MIN_OF(wanted, MOST_COLLECTORS);
 }
 
 void concurrent_create(TaskHeap *heap) {

@@ -31,7 +31,7 @@ typedef struct Quantity {
     Unit units[7]; /* smallest first */
 } Quantity;
 
-#define MILLISECOND UINT64_C(1000000)
+#define MILLISECOND ((uint64_t)NANOS_PER_MILLI)
 static const Quantity quantities[] = {
     [OPTION_SIZE] = {"a size such as 512k, 64m or 2g",
                      {{"", 1}, {"k", 1 << 10}, {"m", 1 << 20}, {"g", 1 << 30}, {"t", UINT64_C(1) << 40}}},

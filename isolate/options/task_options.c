@@ -112,7 +112,6 @@ enum {
     PROGRAM = TRAIT_LAUNCHER | TRAIT_PROGRAM,
     KIB = 1 << 10,
     MIB = 1 << 20,
-    MILLISECOND = 1000000,
 };
 
 /* clang-format off */
@@ -229,9 +228,9 @@ const Option limit_options[] = {
     {{"-XX:MaxMetaspaceSize="}, OPTION_SIZE, JOINED, "SIZE", "the most metadata of classes that it defines",
      SPEC(max_metadata_bytes)},
     {{"--timeout"}, OPTION_DURATION, 0, "DURATION", "end it with status 124 after this time (500ms, 2s, 5m)",
-     .minimum = MILLISECOND, SPEC(timeout_ns)},
+     .minimum = NANOS_PER_MILLI, SPEC(timeout_ns)},
     {{"--cpu-limit"}, OPTION_DURATION, 0, "DURATION", "the same for its processor time",
-     .minimum = MILLISECOND, SPEC(cpu_limit_ns)},
+     .minimum = NANOS_PER_MILLI, SPEC(cpu_limit_ns)},
     {{"--max-threads"}, OPTION_COUNT, 0, "N", "make Thread.start fail past N threads",
      .minimum = 1, SPEC(max_threads)},
     {{"--tenuring-age"}, OPTION_COUNT, 0, "N", "scavenges that an object survives before promotion",

@@ -25,9 +25,7 @@ static Value set_err(Thread *thread, Value *args) {
 }
 
 static Value current_time_millis(Thread *thread UNUSED, Value *args UNUSED) {
-    struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
-    return (Value){.j = now.tv_sec * 1000 + now.tv_nsec / 1000000};
+    return (Value){.j = clock_date_millis()};
 }
 
 static Value nano_time(Thread *thread UNUSED, Value *args UNUSED) {

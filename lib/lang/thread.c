@@ -134,9 +134,7 @@ BUILTINS(thread, "java/lang/Thread", {"registerNatives", "()V", builtin_do_nothi
 /* ---- Parking ---- */
 
 static uint64_t deadline_at_date(int64_t epoch_millis) {
-    struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
-    int64_t now_millis = now.tv_sec * 1000 + now.tv_nsec / NANOS_PER_MILLI;
+    int64_t now_millis = clock_date_millis();
     return deadline_after_millis(epoch_millis > now_millis ? epoch_millis - now_millis : 0);
 }
 

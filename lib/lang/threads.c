@@ -13,8 +13,6 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
-enum { NORMAL_PRIORITY = 5 };
-
 static void detach_at_exit(void *thread) {
     threads_detach(thread);
 }
@@ -199,15 +197,13 @@ void threads_copy(Thread *thread, const Task *image) {
 /* ---- Attaching ---- */
 
 /* A Thread's constructor copies from the current thread, which here is the object itself. */
-static bool construct_current(Thread *thread, Handle group, Handle name) {
+bool threads_construct(Thread *thread, Handle group, Handle name) {
+    enum { NORMAL_PRIORITY = 5 };
     const char *descriptor = handle_get(name) ? "(Ljava/lang/ThreadGroup;Ljava/lang/String;)V"
                                               : "(Ljava/lang/ThreadGroup;Ljava/lang/Runnable;)V";
     FIELD(int32_t, thread->object, Thread_priority) = NORMAL_PRIORITY;
     call_method(thread, method_named(object_class(thread->object), "<init>", descriptor),
                 ARGS({.ref = thread->object}, handle_value(group), handle_value(name)));
-    if (!thread->exception)
-        call_by_name(thread, "java/lang/ThreadGroup", "add", "(Ljava/lang/Thread;)V",
-                     ARGS(handle_value(group), {.ref = thread->object}));
     return !thread->exception;
 }
 
@@ -220,7 +216,10 @@ bool threads_make_object(Thread *thread, const char *name, Object *group, bool i
     if (!object)
         return false;
     thread->object = object;
-    if (!construct_current(thread, held_group, held_name)) {
+    if (threads_construct(thread, held_group, held_name))
+        call_by_name(thread, "java/lang/ThreadGroup", "add", "(Ljava/lang/Thread;)V",
+                     ARGS(handle_value(held_group), {.ref = thread->object}));
+    if (thread->exception) {
         thread->object = handle_get(former);
         return false;
     }

@@ -30,8 +30,10 @@ int threads_carry(Thread *thread);
 /* Binds the calling native thread to `thread`, and enters THREAD_JAVA. */
 void threads_enter(Thread *thread);
 
-/* Gives the thread a new java.lang.Thread, alive and in `group`. NULL is the main group, or a made-up name.
- */
+/* Runs the constructor of the thread's own java.lang.Thread. For a null `name` it makes one up. */
+bool threads_construct(Thread *thread, Handle group, Handle name);
+
+/* Gives the thread a new java.lang.Thread, alive and in `group`. For NULL that is the main group. */
 bool threads_make_object(Thread *thread, const char *name, Object *group, bool is_daemon);
 
 /* Ends the thread's java.lang.Thread: reports its pending exception, and wakes those who join it. */

@@ -129,7 +129,7 @@ static Value collection_count(Thread *thread, Value *args UNUSED) {
 }
 
 static Value collection_millis(Thread *thread, Value *args UNUSED) {
-    return (Value){.bits = thread->task->counters.total_pause_ns / 1000000};
+    return (Value){.bits = thread->task->counters.total_pause_ns / NANOS_PER_MILLI};
 }
 
 BUILTINS(memory_bean, "sun/management/MemoryImpl", {"getMemoryPools0", NULL, all_pools},

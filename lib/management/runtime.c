@@ -57,20 +57,20 @@ static int64_t count_classes(Task *task) {
 }
 
 /* X(native method, its value for `thread` of `task`) */
-#define FIGURES(X)                                                               \
-    X(getProcessId, getpid())                                                    \
-    X(getStartupTime, task->natives->start_millis)                               \
-    X(getUptime0, (clock_nanos() - task->natives->start_nanos) / 1000000)        \
-    X(getTotalClassCount, count_classes(task) + task->counters.classes_unloaded) \
-    X(getUnloadedClassCount, task->counters.classes_unloaded)                    \
-    X(getVerboseClass, task->spec->verbose_class)                                \
-    X(getVerboseGC, vm.options.gc_log)                                           \
-    X(getTotalThreadCount, task->counters.threads_started)                       \
-    X(getPeakThreadCount, task->counters.peak_threads)                           \
-    X(getLiveThreadCount, count_threads(thread, false))                          \
-    X(getDaemonThreadCount, count_threads(thread, true))                         \
-    X(isThreadCpuTimeEnabled, true)                                              \
-    X(isThreadAllocatedMemoryEnabled, true)                                      \
+#define FIGURES(X)                                                                \
+    X(getProcessId, getpid())                                                     \
+    X(getStartupTime, task->natives->start_millis)                                \
+    X(getUptime0, (clock_nanos() - task->natives->start_nanos) / NANOS_PER_MILLI) \
+    X(getTotalClassCount, count_classes(task) + task->counters.classes_unloaded)  \
+    X(getUnloadedClassCount, task->counters.classes_unloaded)                     \
+    X(getVerboseClass, task->spec->verbose_class)                                 \
+    X(getVerboseGC, vm.options.gc_log)                                            \
+    X(getTotalThreadCount, task->counters.threads_started)                        \
+    X(getPeakThreadCount, task->counters.peak_threads)                            \
+    X(getLiveThreadCount, count_threads(thread, false))                           \
+    X(getDaemonThreadCount, count_threads(thread, true))                          \
+    X(isThreadCpuTimeEnabled, true)                                               \
+    X(isThreadAllocatedMemoryEnabled, true)                                       \
     X(isThreadContentionMonitoringEnabled, false)
 
 #define X(method, value)                                      \

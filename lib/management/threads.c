@@ -148,12 +148,6 @@ static Value find_all_deadlocks(Thread *thread, Value *args UNUSED) {
 
 typedef uint64_t (*Measure)(const Thread *subject);
 
-static uint64_t read_clock(clockid_t clock) {
-    struct timespec time = {0};
-    clock_gettime(clock, &time);
-    return (uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_nsec;
-}
-
 /* The native thread may have run other Java threads before, so its user time gives only the share. Linux
  * keeps the kind of a CPU clock in the id's two low bits. */
 static uint64_t user_nanos(const Thread *subject) {
@@ -162,8 +156,8 @@ static uint64_t user_nanos(const Thread *subject) {
     uint64_t total = thread_cpu_nanos(subject);
     if (total == 0 || pthread_getcpuclockid(subject->native, &clock) != 0)
         return 0;
-    uint64_t user = read_clock((clock & ~KIND_MASK) | USER),
-             both = read_clock((clock & ~KIND_MASK) | USER_AND_SYSTEM);
+    uint64_t user = clock_read((clock & ~KIND_MASK) | USER),
+             both = clock_read((clock & ~KIND_MASK) | USER_AND_SYSTEM);
     return both ? (uint64_t)((double)total * (double)user / (double)both) : total;
 }
 

@@ -44,7 +44,7 @@ static Value counter(Thread *thread, Value *args UNUSED) {
 }
 
 static Value frequency(Thread *thread UNUSED, Value *args UNUSED) {
-    return (Value){.j = 1000000000};
+    return (Value){.j = NANOS_PER_SECOND};
 }
 
 BUILTINS(perf, "jdk/internal/perf/Perf", {"registerNatives", NULL, builtin_do_nothing},

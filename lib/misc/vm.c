@@ -11,7 +11,8 @@ static Value get_nano_time_adjustment(Thread *thread UNUSED, Value *args) {
     clock_gettime(CLOCK_REALTIME, &now);
     int64_t seconds = now.tv_sec - args[0].j;
     /* -1 tells the library to try again with a nearer offset. */
-    return (Value){.j = seconds <= -limit || seconds >= limit ? -1 : seconds * 1000000000 + now.tv_nsec};
+    return (Value){.j =
+                       seconds <= -limit || seconds >= limit ? -1 : seconds * NANOS_PER_SECOND + now.tv_nsec};
 }
 
 static Value get_runtime_arguments(Thread *thread, Value *args UNUSED) {

@@ -1,6 +1,7 @@
 #include "lib/native/children.h"
 
 #include "lib/native/state.h"
+#include "vm/carrier.h"
 
 #include <errno.h>
 #include <glob.h>
@@ -85,23 +86,10 @@ static void *await_orphan(void *child) {
     return NULL;
 }
 
-static void adopt_orphan(pid_t child) {
-    pthread_attr_t attributes;
-    sigset_t all;
-    sigfillset(&all);
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, 64 * KB);
-    pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
-    pthread_attr_setsigmask_np(&attributes, &all);
-    pthread_t waiter;
-    pthread_create(&waiter, &attributes, await_orphan, (void *)(intptr_t)child);
-    pthread_attr_destroy(&attributes);
-}
-
 void children_release(Task *task) {
     vector_each(child, &task->natives->children) {
         if (waitpid(*child, NULL, WNOHANG) == 0)
-            adopt_orphan(*child);
+            native_thread_start(64 * KB, await_orphan, (void *)(intptr_t)*child);
     }
     vector_free(&task->natives->children);
 }

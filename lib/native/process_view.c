@@ -37,7 +37,7 @@ static const struct {
 };
 
 static const char *redirect(const char *path, char buffer[PATH_MAX]) {
-    if (!path || (strncmp(path, "/dev/", 5) != 0 && strncmp(path, "/proc/self/", 11) != 0))
+    if (!path || !(has_prefix(path, "/dev/") || has_prefix(path, "/proc/self/")))
         return path;
     for (size_t i = 0; i < COUNT_OF(redirections); i++) {
         size_t length = strlen(redirections[i].prefix);

@@ -6,10 +6,14 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-typedef struct Resource {
-    void *address; /* NULL: a free entry */
-    size_t bytes : 60;
-    ResourceKind kind : 4;
+/* The value of an entry. */
+typedef union Resource {
+    struct {
+        size_t bytes : 60;
+        ResourceKind kind : 3;
+        bool exists : 1;
+    };
+    void *word;
 } Resource;
 
 /* Room for the library's own buffers and zip streams, beyond the direct buffers that it allows a program. */
@@ -32,60 +36,18 @@ static void unlock(Task *task) {
     pthread_mutex_unlock(&task->natives->lock);
 }
 
-static uint32_t home_of(const Resources *resources, const void *address) {
-    return (uint32_t)((uintptr_t)address * UINT64_C(0x9E3779B97F4A7C15) >> 32) & (resources->capacity - 1);
-}
-
-/* The entry for `address`, or the free one where it would go. */
-static Resource *probe(const Resources *resources, const void *address) {
-    uint32_t i = home_of(resources, address);
-    while (resources->entries[i].address && resources->entries[i].address != address)
-        i = (i + 1) & (resources->capacity - 1);
-    return &resources->entries[i];
-}
-
-static bool make_room(Resources *resources) {
-    if (resources->count < resources->capacity / 2)
-        return true;
-    Resource *old = resources->entries;
-    uint32_t old_capacity = resources->capacity, capacity = old ? old_capacity * 2 : 16;
-    Resource *entries = capacity ? calloc(capacity, sizeof *entries) : NULL;
-    if (!entries)
-        return false;
-    resources->entries = entries;
-    resources->capacity = capacity;
-    for (uint32_t i = 0; i < old_capacity; i++)
-        if (old[i].address)
-            *probe(resources, old[i].address) = old[i];
-    free(old);
-    return true;
-}
-
-/* Returns what the entry held, and closes the gap so that probes need no tombstones. */
+/* Returns what the entry held. */
 static Resource take(Resources *resources, const void *address) {
-    Resource *entry = resources->count ? probe(resources, address) : NULL;
-    if (!entry || !entry->address)
-        return (Resource){0};
-    Resource taken = *entry;
-    resources->count--;
+    Resource taken = {.word = table_remove(&resources->entries, (uintptr_t)address)};
     resources->bytes[taken.kind] -= taken.bytes;
-    uint32_t mask = resources->capacity - 1, gap = (uint32_t)(entry - resources->entries);
-    for (uint32_t i = (gap + 1) & mask; resources->entries[i].address; i = (i + 1) & mask) {
-        if (((i - home_of(resources, resources->entries[i].address)) & mask) >= ((i - gap) & mask)) {
-            resources->entries[gap] = resources->entries[i];
-            gap = i;
-        }
-    }
-    resources->entries[gap].address = NULL;
     return taken;
 }
 
-/* There is room in the table. */
-static void put(Resources *resources, Resource resource) {
-    take(resources, resource.address); /* a stale record, if native code freed the block itself */
-    *probe(resources, resource.address) = resource;
-    resources->count++;
-    resources->bytes[resource.kind] += resource.bytes;
+static void put(Resources *resources, const void *address, ResourceKind kind, size_t bytes) {
+    take(resources, address); /* a stale record, if native code freed the block itself */
+    table_put(&resources->entries, (uintptr_t)address,
+              (Resource){.bytes = bytes, .kind = kind, .exists = true}.word);
+    resources->bytes[kind] += bytes;
 }
 
 static bool fits(const Resources *resources, size_t bytes, size_t limit) {
@@ -96,9 +58,9 @@ bool resources_add(Task *task, ResourceKind kind, void *address, size_t bytes) {
     Resources *resources = &task->natives->resources;
     size_t limit = kind == RESOURCE_MEMORY ? memory_limit(task) : SIZE_MAX;
     pthread_mutex_lock(&task->natives->lock);
-    bool added = fits(resources, bytes, limit) && make_room(resources);
+    bool added = fits(resources, bytes, limit);
     if (added)
-        put(resources, (Resource){address, bytes, kind});
+        put(resources, address, kind, bytes);
     unlock(task);
     return added;
 }
@@ -111,7 +73,7 @@ void resources_remove(Task *task, void *address) {
 
 /* What a block costs beyond its size: malloc's header and its record here. */
 static size_t charge_for(size_t bytes) {
-    return MIN_OF(bytes, SIZE_MAX / 2) + 3 * sizeof(Resource);
+    return MIN_OF(bytes, SIZE_MAX / 2) + 3 * sizeof(TableEntry);
 }
 
 void *resources_allocate(Task *task, size_t bytes) {
@@ -127,12 +89,11 @@ void *resources_resize(Task *task, void *memory, size_t bytes) {
     size_t limit = memory_limit(task);
     pthread_mutex_lock(&task->natives->lock);
     Resource old = take(resources, memory);
-    bool is_allowed = fits(resources, charge_for(bytes), limit) && make_room(resources);
-    void *resized = is_allowed ? realloc(memory, bytes) : NULL;
+    void *resized = fits(resources, charge_for(bytes), limit) ? realloc(memory, bytes) : NULL;
     if (resized)
-        put(resources, (Resource){resized, charge_for(bytes), RESOURCE_MEMORY});
-    else if (old.address)
-        put(resources, old);
+        put(resources, resized, RESOURCE_MEMORY, charge_for(bytes));
+    else if (old.exists)
+        put(resources, memory, old.kind, old.bytes);
     unlock(task);
     return resized;
 }
@@ -155,29 +116,27 @@ bool resources_reclaim(Thread *thread, unsigned attempt) {
 }
 
 bool resources_mend_mapping(Task *task, void *address) {
-    const Resources *resources = &task->natives->resources;
-    size_t page_size = (size_t)getpagesize();
-    uint8_t *page = (uint8_t *)((uintptr_t)address & ~(page_size - 1));
+    uint8_t *page = (uint8_t *)((uintptr_t)address & ~(uintptr_t)(PAGE_BYTES - 1));
     bool is_mended = false;
     pthread_mutex_lock(&task->natives->lock);
-    for (const Resource *entry = resources->entries; entry < resources->entries + resources->capacity;
-         entry++)
-        if (entry->address && entry->kind == RESOURCE_MAPPING &&
-            (size_t)(page - (uint8_t *)entry->address) < entry->bytes)
-            is_mended = mmap(page, page_size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED,
-                             -1, 0) == page;
+    table_each(entry, &task->natives->resources.entries) {
+        Resource resource = {.word = entry->value};
+        if (resource.kind == RESOURCE_MAPPING && (uintptr_t)page - entry->key < resource.bytes)
+            is_mended = mmap(page, PAGE_BYTES, PROT_READ | PROT_WRITE,
+                             MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) == page;
+    }
     unlock(task);
     return is_mended;
 }
 
+/* A DIR is one block. `closedir` would close a descriptor of whichever task's thread runs this. */
 void resources_release(Resources *resources) {
-    for (uint32_t i = 0; i < resources->capacity; i++) {
-        Resource *entry = &resources->entries[i];
-        /* A DIR is one block. `closedir` would close a descriptor of whichever task's thread runs this. */
-        if (entry->address && entry->kind == RESOURCE_MAPPING)
-            munmap(entry->address, entry->bytes);
+    table_each(entry, &resources->entries) {
+        Resource resource = {.word = entry->value};
+        if (resource.kind == RESOURCE_MAPPING)
+            munmap((void *)entry->key, resource.bytes);
         else
-            free(entry->address);
+            free((void *)entry->key);
     }
-    free(resources->entries);
+    table_free(&resources->entries);
 }

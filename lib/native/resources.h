@@ -4,6 +4,7 @@
 #pragma once
 
 #include "vm/base.h"
+#include "vm/table.h"
 
 typedef enum ResourceKind {
     RESOURCE_MEMORY,    /* from malloc; counts against the task's limit */
@@ -14,8 +15,7 @@ typedef enum ResourceKind {
 } ResourceKind;
 
 typedef struct Resources {
-    struct Resource *entries;
-    uint32_t count, capacity;
+    Table entries; /* by address */
     _Atomic size_t bytes[RESOURCE_KIND_COUNT];
     _Atomic size_t limit; /* 0 until it is first needed */
 } Resources;
@@ -23,7 +23,7 @@ typedef struct Resources {
 /* The most RESOURCE_MEMORY for a task whose program may have so much in direct buffers. */
 size_t resources_limit(size_t direct_bytes);
 
-/* False if that would take the task past its limit, or there is no memory for the record. */
+/* False if that would take the task past its limit. */
 bool resources_add(Task *task, ResourceKind kind, void *address, size_t bytes);
 
 /* Forgets an address, which need not be known. The caller frees it afterwards. */

@@ -42,10 +42,6 @@ static Value wrap_exception(Thread *thread) {
     return NO_VALUE;
 }
 
-static bool initialize(Thread *thread, Class *class) {
-    return class_is_initialized(thread, class) || class_initialize(thread, class);
-}
-
 static Method *select_target(Thread *thread, Method *method, const Object *receiver) {
     if (!require_non_null(thread, receiver))
         return NULL;
@@ -65,7 +61,7 @@ static Method *select_target(Thread *thread, Method *method, const Object *recei
 static Value invoke(Thread *thread, Value *args) {
     Method *method = reflected_method(args[0].ref);
     bool has_receiver = !(method->access & ACC_STATIC);
-    if (!initialize(thread, method->holder) ||
+    if (!class_initialize(thread, method->holder) ||
         (has_receiver && !(method = select_target(thread, method, args[1].ref))))
         return NO_VALUE;
     Value slots[method->argument_slots + 1];
@@ -82,7 +78,7 @@ static Value invoke(Thread *thread, Value *args) {
 static Value new_instance(Thread *thread, Value *args) {
     Method *method = reflected_method(args[0].ref);
     Class *class = method->holder;
-    if (!initialize(thread, class))
+    if (!class_initialize(thread, class))
         return NO_VALUE;
     if (class->access & (ACC_ABSTRACT | ACC_INTERFACE)) {
         char *name = class_external_name(class);
