@@ -3,17 +3,15 @@
 
 #include "vm/class.h"
 
-typedef enum ReferenceKind {
-    REF_GET_FIELD = 1,
-    REF_GET_STATIC,
-    REF_PUT_FIELD,
-    REF_PUT_STATIC,
-    REF_INVOKE_VIRTUAL,
-    REF_INVOKE_STATIC,
-    REF_INVOKE_SPECIAL,
-    REF_NEW_INVOKE_SPECIAL,
-    REF_INVOKE_INTERFACE,
-} ReferenceKind;
+/* The instruction that a handle of this kind stands for, or 0 if that is no call. */
+static inline LinkUse reference_call_use(ReferenceKind kind) {
+    static const LinkUse uses[] = {
+        [REF_INVOKE_VIRTUAL] = USE_INVOKE_VIRTUAL,     [REF_INVOKE_STATIC] = USE_INVOKE_STATIC,
+        [REF_INVOKE_SPECIAL] = USE_INVOKE_SPECIAL,     [REF_NEW_INVOKE_SPECIAL] = USE_INVOKE_SPECIAL,
+        [REF_INVOKE_INTERFACE] = USE_INVOKE_INTERFACE,
+    };
+    return kind < COUNT_OF(uses) ? uses[kind] : 0;
+}
 
 typedef struct Bootstrap {
     uint16_t method; /* pool index of a method handle */

@@ -16,8 +16,7 @@ static bool is_unplaced(const Field *field) {
 }
 
 static bool is_referent(const Field *field) {
-    return field->holder->origin == ORIGIN_BOOT && symbol_equals(field->name, "referent") &&
-           symbol_equals(field->holder->name, "java/lang/ref/Reference");
+    return symbol_equals(field->name, "referent") && class_is_jdk(field->holder, "java/lang/ref/Reference");
 }
 
 static void place(Class *class, Field *field) {

@@ -17,8 +17,6 @@
 
 #include <string.h>
 
-enum { MAX_DIMENSIONS = 255 };
-
 static bool is_boot_package(const TaskLoaders *loaders, const Symbol *name) {
     if (!loaders->modules.items[JAVA_BASE_MODULE].object)
         return boot_class_is_in_base(name);

@@ -29,13 +29,24 @@ bool objects_set(Thread *thread, Handle array, uint32_t index, void *value) {
     return !thread->exception && array_set(thread, handle_array(array), index, (Value){.ref = value});
 }
 
-Array *bytes_new(Thread *thread, Bytes bytes) {
-    if (!bytes.data)
-        return NULL;
+Array *primitives_new(Thread *thread, BasicType type, const void *content, size_t size) {
     HANDLE_SCOPE(thread);
-    Handle array = handle_new(thread, array_new_primitive(thread, TYPE_BYTE, (int32_t)bytes.length));
-    bool filled = handle_get(array) && array_write(thread, handle_array(array), 0, bytes.data, bytes.length);
-    return filled ? handle_array(array) : NULL;
+    Handle array = handle_new(thread, array_new_primitive(thread, type, (int32_t)(size >> type_shift(type))));
+    bool is_filled =
+        handle_get(array) && (size == 0 || array_write(thread, handle_array(array), 0, content, size));
+    return is_filled ? handle_array(array) : NULL;
+}
+
+Array *bytes_new(Thread *thread, Bytes bytes) {
+    return bytes.data ? primitives_new(thread, TYPE_BYTE, bytes.data, bytes.length) : NULL;
+}
+
+char *bytes_to_text(const Array *array) {
+    if (!array)
+        return NULL;
+    char *text = memory_allocate((size_t)array->length + 1);
+    array_read(array, 0, text, (size_t)array->length);
+    return text;
 }
 
 #define BOX(name) \

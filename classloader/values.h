@@ -15,8 +15,14 @@ bool known_set(Thread *thread, Handle object, KnownField field, void *value);
 Handle objects_new(Thread *thread, KnownClass element, uint32_t length);
 bool objects_set(Thread *thread, Handle array, uint32_t index, void *value);
 
+/* An array of a primitive type that holds a copy of `size` bytes. */
+Array *primitives_new(Thread *thread, BasicType type, const void *content, size_t size);
+
 /* A byte[]. Absent bytes give null, with nothing thrown. */
 Array *bytes_new(Thread *thread, Bytes bytes);
+
+/* A copy of a byte[] with a NUL after it, or NULL for null. The caller frees it. Leaf. */
+char *bytes_to_text(const Array *array);
 
 /* A new Integer, Long and so on. A reference stands for itself, and void gives null. */
 Object *box_value(Thread *thread, BasicType type, Value value);

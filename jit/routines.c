@@ -152,7 +152,7 @@ int64_t routine_arrays_equal(UNUSED Thread *thread, Array *a, Array *b) {
     if (!array_is_contiguous(a) || !array_is_contiguous(b))
         return function_mismatch(a, ARRAY_BASE_OFFSET, b, ARRAY_BASE_OFFSET, a->length,
                                  array_class(a)->element_shift) < 0;
-    return memcmp(a->data, b->data, (size_t)a->length << array_class(a)->element_shift) == 0;
+    return memcmp(a->data, b->data, array_bytes(a)) == 0;
 }
 
 /* Four characters a step, so that the multiplications do not wait for each other. A hash may equal DECLINED:

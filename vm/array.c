@@ -7,10 +7,6 @@
 /* As in HotSpot, so that the library's growth policies behave alike. */
 enum { LONGEST_ARRAY = INT32_MAX - 2 };
 
-static size_t array_bytes(const Array *array) {
-    return (size_t)array->length << array_class(array)->element_shift;
-}
-
 /* Replaces the borrowed arraylet that holds `offset` with `arraylet`, unless another thread has replaced it.
  * The new one starts as a copy of `contents`, or of the borrowed one if that is NULL. */
 static bool install(Thread *thread, Array *array, size_t offset, uint8_t *arraylet, const uint8_t *contents) {

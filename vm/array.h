@@ -28,6 +28,11 @@ static inline Class *array_class(const Array *array) {
     return object_class(&array->header);
 }
 
+/* Of its elements, wherever they lie. */
+static inline size_t array_bytes(const Array *array) {
+    return (size_t)array->length << array_class(array)->element_shift;
+}
+
 static inline bool array_is_contiguous(const Array *array) {
     return array->inline_count == (uint32_t)array->length;
 }
@@ -59,7 +64,7 @@ static inline bool array_is_zero_arraylet(const uint8_t *address) {
 /* The functions from here to `array_entry` are for an array that is not contiguous. */
 
 static inline size_t array_arraylet_count(const Array *array) {
-    return array_arraylets_for((size_t)array->length << array_class(array)->element_shift);
+    return array_arraylets_for(array_bytes(array));
 }
 
 static inline _Atomic uintptr_t *array_entries(const Array *array) {

@@ -169,3 +169,9 @@ void *field_by_name(const Object *object, const char *name) {
     }
     fatal("the class library's %s has no field %s", object_class(object)->name->text, name);
 }
+
+void throw_by_name(Thread *thread, const char *class_name, const char *message) {
+    Class *class = boot_class_initialized(thread, class_name);
+    if (class)
+        throw_of_class(thread, class, message, NULL);
+}

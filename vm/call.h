@@ -16,6 +16,9 @@ Value call_by_name(Thread *thread, const char *class_name, const char *name, con
 Object *construct(Thread *thread, Class *class, const char *descriptor, const Value *args);
 Object *construct_by_name(Thread *thread, const char *class_name, const char *descriptor, const Value *args);
 
+/* `message` may be NULL. */
+void throw_by_name(Thread *thread, const char *class_name, const char *message);
+
 /* A member that the class itself declares, or NULL with nothing thrown. A NULL descriptor is any. Leaves. */
 Method *method_named(const Class *class, const char *name, const char *descriptor);
 Field *field_named(const Class *class, const char *name);

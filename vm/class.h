@@ -31,6 +31,19 @@ enum {
     ACC_MODULE = 0x8000,
 };
 
+/* The flags that mean something. Others are ignored. */
+enum {
+    VISIBILITIES = ACC_PUBLIC | ACC_PRIVATE | ACC_PROTECTED,
+    CLASS_MODIFIERS = ACC_PUBLIC | ACC_FINAL | ACC_SUPER | ACC_INTERFACE | ACC_ABSTRACT | ACC_SYNTHETIC |
+                      ACC_ANNOTATION | ACC_ENUM,
+    FIELD_MODIFIERS =
+        VISIBILITIES | ACC_STATIC | ACC_FINAL | ACC_VOLATILE | ACC_TRANSIENT | ACC_SYNTHETIC | ACC_ENUM,
+    METHOD_MODIFIERS = VISIBILITIES | ACC_STATIC | ACC_FINAL | ACC_SYNCHRONIZED | ACC_BRIDGE | ACC_VARARGS |
+                       ACC_NATIVE | ACC_ABSTRACT | ACC_STRICT | ACC_SYNTHETIC,
+};
+
+enum { MAX_DIMENSIONS = 255 };
+
 /* A stretch of the class file. */
 typedef struct Bytes {
     const uint8_t *data;
@@ -228,6 +241,11 @@ typedef VECTOR(Class *) ClassList;
 
 static inline bool class_is_interface(const Class *class) {
     return class->access & ACC_INTERFACE;
+}
+
+/* Whether it is the JDK's own class of that name, which no other loader's class can pass for. */
+static inline bool class_is_jdk(const Class *class, const char *name) {
+    return class->origin == ORIGIN_BOOT && symbol_equals(class->name, name);
 }
 
 /* Whether it came through the class cache, and so enters a task only when that defines it. */

@@ -53,6 +53,19 @@ Symbol *constant_utf8(const Class *class, unsigned index);
 Symbol *constant_class_name(const Class *class, unsigned index);
 MemberRef constant_member(const Class *class, unsigned index);
 
+/* What a method handle constant does with its member. */
+typedef enum ReferenceKind {
+    REF_GET_FIELD = 1,
+    REF_GET_STATIC,
+    REF_PUT_FIELD,
+    REF_PUT_STATIC,
+    REF_INVOKE_VIRTUAL,
+    REF_INVOKE_STATIC,
+    REF_INVOKE_SPECIAL,
+    REF_NEW_INVOKE_SPECIAL,
+    REF_INVOKE_INTERFACE,
+} ReferenceKind;
+
 /* One entry may serve several instructions, and each has checks of its own. */
 typedef enum LinkUse {
     USE_CLASS = 1 << 0,

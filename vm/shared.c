@@ -55,9 +55,7 @@ void throw_shared(Thread *thread, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    Class *class = boot_class_initialized(thread, "ipc/SharedMemoryException");
-    if (class)
-        throw_of_class(thread, class, message, NULL);
+    throw_by_name(thread, "ipc/SharedMemoryException", message);
 }
 
 bool shared_refuse_store(Thread *thread, const Object *value) {

@@ -222,6 +222,10 @@ void thread_visit_roots(Thread *thread, RootVisitor *visitor) {
     frames_visit_roots(thread, visitor);
 }
 
+ThreadStatus thread_status(const Thread *thread) {
+    return FIELD(int32_t, thread->object, Thread_threadStatus);
+}
+
 void thread_set_status(Thread *thread, ThreadStatus status) {
     if (thread->object)
         __atomic_store_n(&FIELD(int32_t, thread->object, Thread_threadStatus), status, __ATOMIC_RELEASE);

@@ -159,6 +159,7 @@ uint64_t thread_cpu_nanos(const Thread *thread);
 void thread_visit_roots(Thread *thread, RootVisitor *visitor);
 
 /* The state that java.lang.Thread shows. Leaves. */
+ThreadStatus thread_status(const Thread *thread); /* it has an object */
 void thread_set_status(Thread *thread, ThreadStatus status);
 bool thread_is_interrupted(const Thread *thread);
 

@@ -112,8 +112,8 @@ void syntax_check_method(Checker *checker, unsigned name, unsigned descriptor);
 uint16_t syntax_take(Checker *checker, Reader *reader, Syntax syntax); /* reads a UTF8 index and checks it */
 
 /* pool.c */
-void pool_read(Checker *checker);
-void pool_check(Checker *checker);
+void format_read_pool(Checker *checker);
+void format_check_pool(Checker *checker);
 
 /* format.c */
 void format_check_class_flags(Checker *checker, uint16_t flags);

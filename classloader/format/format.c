@@ -214,10 +214,10 @@ static void check_class_attributes(Checker *checker) {
 
 static void check_file(Checker *checker, const ParseOptions *options) {
     check_version(checker, options->allows_preview);
-    pool_read(checker);
+    format_read_pool(checker);
     /* A module descriptor is told by its flags, and gets an error of its own. */
     if (!checker->has_module_constants)
-        pool_check(checker);
+        format_check_pool(checker);
     uint16_t flags = take_u16(checker, &checker->file);
     format_check_class_flags(checker, flags);
     REQUIRE(checker, !checker->has_module_constants, "Module or package constant");

@@ -27,17 +27,6 @@ static inline unsigned format_constant_size(unsigned tag) {
     return tag < COUNT_OF(sizes) ? sizes[tag] : 0;
 }
 
-/* The flags that mean something. Others are ignored. */
-enum {
-    VISIBILITIES = ACC_PUBLIC | ACC_PRIVATE | ACC_PROTECTED,
-    CLASS_MODIFIERS = ACC_PUBLIC | ACC_FINAL | ACC_SUPER | ACC_INTERFACE | ACC_ABSTRACT | ACC_SYNTHETIC |
-                      ACC_ANNOTATION | ACC_ENUM,
-    FIELD_MODIFIERS =
-        VISIBILITIES | ACC_STATIC | ACC_FINAL | ACC_VOLATILE | ACC_TRANSIENT | ACC_SYNTHETIC | ACC_ENUM,
-    METHOD_MODIFIERS = VISIBILITIES | ACC_STATIC | ACC_FINAL | ACC_SYNCHRONIZED | ACC_BRIDGE | ACC_VARARGS |
-                       ACC_NATIVE | ACC_ABSTRACT | ACC_STRICT | ACC_SYNTHETIC,
-};
-
 /* Old compilers did not mark interfaces abstract. */
 static inline uint16_t format_class_access(uint16_t flags, unsigned major_version) {
     return (flags & CLASS_MODIFIERS) | ((flags & ACC_INTERFACE) && major_version < JAVA_6 ? ACC_ABSTRACT : 0);

@@ -1,16 +1,6 @@
 /* The constant pool: its entries one by one, and then what they say about each other. */
 #include "classloader/format/checker.h"
 
-enum {
-    REF_GET_FIELD = 1,
-    REF_PUT_STATIC = 4,
-    REF_INVOKE_VIRTUAL,
-    REF_INVOKE_STATIC,
-    REF_INVOKE_SPECIAL,
-    REF_NEW_INVOKE_SPECIAL,
-    REF_INVOKE_INTERFACE,
-};
-
 static unsigned first_version_with(unsigned tag) {
     return tag >= CONSTANT_MODULE          ? JAVA_9
            : tag == CONSTANT_DYNAMIC       ? JAVA_11
@@ -18,7 +8,7 @@ static unsigned first_version_with(unsigned tag) {
                                            : JAVA_1;
 }
 
-void pool_read(Checker *checker) {
+void format_read_pool(Checker *checker) {
     Reader *file = &checker->file;
     uint32_t count = checker->pool_count = take_u16(checker, file);
     REQUIRE(checker, count > 0, "Illegal constant pool size 0");
@@ -110,7 +100,7 @@ static void check_method_handle(Checker *checker, unsigned index) {
             "Bad method name at constant pool index %u", member);
 }
 
-void pool_check(Checker *checker) {
+void format_check_pool(Checker *checker) {
     for (unsigned i = 1; i < checker->pool_count; i++) {
         switch (checker->pool[i].tag) {
         case CONSTANT_CLASS:

@@ -1,8 +1,6 @@
 /* The spelling of text in the pool: modified UTF-8, names and descriptors. */
 #include "classloader/format/checker.h"
 
-enum { MAX_DIMENSIONS = 255 };
-
 static bool is_plain_ascii(const char *eight) {
     uint64_t word;
     memcpy(&word, eight, sizeof word);

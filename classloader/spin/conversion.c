@@ -58,7 +58,7 @@ bool conversion_exists(Class *from, const Class *to, bool is_strict) {
     return boxed_type(from) == TYPE_REFERENCE ? !is_strict : widens(boxed_type(from), target);
 }
 
-static void emit_widening(Writer *writer, BasicType from, BasicType to) {
+static void write_widening(Writer *writer, BasicType from, BasicType to) {
     static const Opcode opcodes[TYPE_COUNT][TYPE_COUNT] = {
         [TYPE_INT] = {[TYPE_LONG] = OP_i2l, [TYPE_FLOAT] = OP_i2f, [TYPE_DOUBLE] = OP_i2d},
         [TYPE_LONG] = {[TYPE_FLOAT] = OP_l2f, [TYPE_DOUBLE] = OP_l2d},
@@ -66,30 +66,30 @@ static void emit_widening(Writer *writer, BasicType from, BasicType to) {
     };
     Opcode opcode = opcodes[MAX_OF(from, TYPE_INT)][to];
     if (opcode != OP_nop)
-        emit(writer, opcode);
+        write_op(writer, opcode);
 }
 
-static void emit_unboxing(Writer *writer, const Class *from, BasicType target) {
+static void write_unboxing(Writer *writer, const Class *from, BasicType target) {
     BasicType source = boxed_type(from);
     const char *owner = from->name->text;
     if (source == TYPE_REFERENCE) {
         owner = is_number(target) ? "java/lang/Number" : boxes[target].name;
-        emit_with(writer, OP_checkcast, pool_class(writer, owner));
+        write_op_with(writer, OP_checkcast, entry_class(writer, owner));
     }
     /* Any Number gives any kind of number, but a Character only a char. */
     BasicType unboxed = source == TYPE_CHAR ? TYPE_CHAR : target;
-    emit_call(writer, OP_invokevirtual, owner, boxes[unboxed].accessor, boxes[unboxed].accessor_descriptor);
-    emit_widening(writer, unboxed, target);
+    write_call(writer, OP_invokevirtual, owner, boxes[unboxed].accessor, boxes[unboxed].accessor_descriptor);
+    write_widening(writer, unboxed, target);
 }
 
-void emit_conversion(Writer *writer, Class *from, const Class *to) {
+void write_conversion(Writer *writer, Class *from, const Class *to) {
     BasicType source = basic_type(from), target = basic_type(to);
     if (source != TYPE_REFERENCE && target != TYPE_REFERENCE)
-        emit_widening(writer, source, target);
+        write_widening(writer, source, target);
     else if (source != TYPE_REFERENCE)
-        emit_call(writer, OP_invokestatic, boxes[source].name, "valueOf", boxes[source].value_of);
+        write_call(writer, OP_invokestatic, boxes[source].name, "valueOf", boxes[source].value_of);
     else if (target != TYPE_REFERENCE)
-        emit_unboxing(writer, from, target);
+        write_unboxing(writer, from, target);
     else if (from != to && to != vm.known.classes[KNOWN_Object])
-        emit_with(writer, OP_checkcast, pool_class(writer, to->name->text));
+        write_op_with(writer, OP_checkcast, entry_class(writer, to->name->text));
 }

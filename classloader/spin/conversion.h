@@ -10,7 +10,7 @@ bool conversion_is_subtype(Class *from, const Class *to);
 bool conversion_exists(Class *from, const Class *to, bool is_strict);
 
 /* Converts the value on top of the stack, for which `conversion_exists`. */
-void emit_conversion(Writer *writer, Class *from, const Class *to);
+void write_conversion(Writer *writer, Class *from, const Class *to);
 
 /* The name of a primitive type's box class. */
 const char *conversion_box_name(BasicType type);

@@ -14,7 +14,7 @@ enum { FLAG_SERIALIZABLE = 1, FLAG_MARKERS = 2, FLAG_BRIDGES = 4 };
 enum { MAX_INTERFACES = 8 };
 
 typedef struct Lambda {
-    Site *site; /* its parameters are the captured values */
+    CallSite *site; /* its parameters are the captured values */
     Writer *writer;
     Signature declared;     /* the interface's method */
     Signature instantiated; /* the same, with its type variables filled in */
@@ -38,7 +38,7 @@ static FieldName captured_name(unsigned position) {
     return name;
 }
 
-static bool take_type(Site *site, Signature *signature) {
+static bool take_type(CallSite *site, Signature *signature) {
     unsigned index = site_take(site, CONSTANT_METHOD_TYPE);
     return index &&
            site_resolve(site, constant_utf8(site->caller, site->caller->constants[index].first)->text,
@@ -46,7 +46,7 @@ static bool take_type(Site *site, Signature *signature) {
 }
 
 /* Negative if the argument is missing. */
-static int32_t take_int(Site *site) {
+static int32_t take_int(CallSite *site) {
     unsigned index = site_take(site, CONSTANT_INTEGER);
     return index ? site->caller->constants[index].number.i : -1;
 }
@@ -67,15 +67,10 @@ static bool is_plainly_callable(const Lambda *lambda) {
 }
 
 static bool take_implementation(Lambda *lambda) {
-    static const LinkUse uses[] = {
-        [REF_INVOKE_VIRTUAL] = USE_INVOKE_VIRTUAL,     [REF_INVOKE_STATIC] = USE_INVOKE_STATIC,
-        [REF_INVOKE_SPECIAL] = USE_INVOKE_SPECIAL,     [REF_NEW_INVOKE_SPECIAL] = USE_INVOKE_SPECIAL,
-        [REF_INVOKE_INTERFACE] = USE_INVOKE_INTERFACE,
-    };
-    Site *site = lambda->site;
+    CallSite *site = lambda->site;
     unsigned index = site_take(site, CONSTANT_METHOD_HANDLE);
     const Constant *handle = &site->caller->constants[index];
-    if (!index || !uses[handle->first] || site->caller->constants[handle->second].is_call_site)
+    if (!index || !reference_call_use(handle->first) || site->caller->constants[handle->second].is_call_site)
         return false;
     MemberRef member = constant_member(site->caller, handle->second);
     Signature *signature = &lambda->implementation;
@@ -83,7 +78,8 @@ static bool take_implementation(Lambda *lambda) {
     lambda->tag = site->caller->constants[handle->second].tag;
     if (!(lambda->owner = resolve_link(site->thread, site->caller, member.owner, USE_CLASS)) ||
         !site_resolve(site, member.descriptor->text, signature) ||
-        !(lambda->method = resolve_link(site->thread, site->caller, handle->second, uses[lambda->kind])) ||
+        !(lambda->method =
+              resolve_link(site->thread, site->caller, handle->second, reference_call_use(lambda->kind))) ||
         !is_plainly_callable(lambda))
         return false;
 
@@ -131,37 +127,37 @@ static bool declaration_fits(const Lambda *lambda, const Signature *declared) {
            conversion_exists(lambda->implementation.result, declared->result, false);
 }
 
-static void emit_captured_field(const Lambda *lambda, Opcode opcode, unsigned position, const char *type) {
-    Buffer descriptor = {0};
-    buffer_append(&descriptor, type, descriptor_skip(type) - type);
+static void write_captured_field(const Lambda *lambda, Opcode opcode, unsigned position, const char *type) {
+    Output descriptor = {0};
+    output_append(&descriptor, type, descriptor_skip(type) - type);
     if (opcode == OP_putfield)
         writer_add_field(lambda->writer, ACC_PRIVATE | ACC_FINAL, captured_name(position).text,
-                         buffer_text(&descriptor));
-    emit_field(lambda->writer, opcode, lambda->writer->name, captured_name(position).text,
-               buffer_text(&descriptor));
+                         output_text(&descriptor));
+    write_field(lambda->writer, opcode, lambda->writer->name, captured_name(position).text,
+                output_text(&descriptor));
     vector_free(&descriptor);
 }
 
-static void emit_captured(const Lambda *lambda, unsigned position) {
+static void write_captured(const Lambda *lambda, unsigned position) {
     const char *type = lambda->site->type.descriptor + 1;
     for (unsigned i = 0; i < position; i++)
         type = descriptor_skip(type);
-    emit_load(lambda->writer, TYPE_REFERENCE, 0);
-    emit_captured_field(lambda, OP_getfield, position, type);
+    write_load(lambda->writer, TYPE_REFERENCE, 0);
+    write_captured_field(lambda, OP_getfield, position, type);
 }
 
 static void write_constructor(const Lambda *lambda, const char *descriptor) {
     Writer *writer = lambda->writer;
-    emit_load(writer, TYPE_REFERENCE, 0);
-    emit_call(writer, OP_invokespecial, "java/lang/Object", "<init>", "()V");
+    write_load(writer, TYPE_REFERENCE, 0);
+    write_call(writer, OP_invokespecial, "java/lang/Object", "<init>", "()V");
     unsigned position = 0, local = 1;
     for (const char *p = descriptor + 1; *p != ')'; p = descriptor_skip(p)) {
-        emit_load(writer, TYPE_REFERENCE, 0);
-        emit_load(writer, descriptor_type(*p), local);
-        emit_captured_field(lambda, OP_putfield, position++, p);
+        write_load(writer, TYPE_REFERENCE, 0);
+        write_load(writer, descriptor_type(*p), local);
+        write_captured_field(lambda, OP_putfield, position++, p);
         local += type_slots(descriptor_type(*p));
     }
-    emit_return(writer, TYPE_VOID);
+    write_return(writer, TYPE_VOID);
     writer_add_method(writer, (MethodShape){ACC_PRIVATE, "<init>", descriptor, .max_stack = 3});
 }
 
@@ -170,22 +166,22 @@ static void write_factory(const Lambda *lambda) {
     Writer *writer = lambda->writer;
     const Signature *type = &lambda->site->type;
     const char *result = descriptor_result(type->descriptor);
-    Buffer constructor = {0};
-    buffer_append(&constructor, type->descriptor, result - type->descriptor);
-    buffer_append_text(&constructor, "V");
-    write_constructor(lambda, buffer_text(&constructor));
+    Output constructor = {0};
+    output_append(&constructor, type->descriptor, result - type->descriptor);
+    output_append_text(&constructor, "V");
+    write_constructor(lambda, output_text(&constructor));
 
     unsigned slots = 0;
     if (type->count == 0) {
         writer_add_field(writer, PLUMBING, SPIN_INSTANCE, result);
-        emit_field(writer, OP_getstatic, writer->name, SPIN_INSTANCE, result);
+        write_field(writer, OP_getstatic, writer->name, SPIN_INSTANCE, result);
     } else {
-        emit_new(writer, writer->name);
+        write_new(writer, writer->name);
         for (unsigned i = 0; i < type->count; slots += type_slots(basic_type(type->parameters[i++])))
-            emit_load(writer, basic_type(type->parameters[i]), slots);
-        emit_call(writer, OP_invokespecial, writer->name, "<init>", buffer_text(&constructor));
+            write_load(writer, basic_type(type->parameters[i]), slots);
+        write_call(writer, OP_invokespecial, writer->name, "<init>", output_text(&constructor));
     }
-    emit_return(writer, TYPE_REFERENCE);
+    write_return(writer, TYPE_REFERENCE);
     writer_add_method(writer, (MethodShape){PLUMBING, SPIN_TARGET, type->descriptor, .max_stack = slots + 2});
     vector_free(&constructor);
 }
@@ -205,23 +201,23 @@ static bool write_forwarder(const Lambda *lambda, const Signature *declared) {
     const Signature *implementation = &lambda->implementation;
     unsigned captured = lambda->site->type.count, local = 1;
     if (lambda->kind == REF_NEW_INVOKE_SPECIAL)
-        emit_new(writer, lambda->owner->name->text);
+        write_new(writer, lambda->owner->name->text);
     for (unsigned i = 0; i < captured; i++)
-        emit_captured(lambda, i);
+        write_captured(lambda, i);
     for (unsigned i = 0; i < declared->count; i++) {
         Class *instantiated = lambda->instantiated.parameters[i],
               *wanted = implementation->parameters[captured + i];
-        emit_load(writer, basic_type(declared->parameters[i]), local);
+        write_load(writer, basic_type(declared->parameters[i]), local);
         local += type_slots(basic_type(declared->parameters[i]));
-        emit_conversion(writer, declared->parameters[i], instantiated);
+        write_conversion(writer, declared->parameters[i], instantiated);
         if (!conversion_is_subtype(instantiated, wanted))
-            emit_conversion(writer, instantiated, wanted);
+            write_conversion(writer, instantiated, wanted);
     }
-    emit_invoke(writer, invoke_opcode(lambda), lambda->tag, lambda->owner->name->text,
-                lambda->method->name->text, implementation->descriptor);
+    write_invoke(writer, invoke_opcode(lambda), lambda->tag, lambda->owner->name->text,
+                 lambda->method->name->text, implementation->descriptor);
     if (!is_void(declared->result))
-        emit_conversion(writer, implementation->result, declared->result);
-    emit_return(writer, basic_type(declared->result));
+        write_conversion(writer, implementation->result, declared->result);
+    write_return(writer, basic_type(declared->result));
     writer_add_method(writer, (MethodShape){ACC_PUBLIC, lambda->site->name, declared->descriptor,
                                             .max_stack = lambda->method->argument_slots + 3});
     return true;
@@ -230,30 +226,30 @@ static bool write_forwarder(const Lambda *lambda, const Signature *declared) {
 static void write_serializer(const Lambda *lambda) {
     static const char SERIALIZED[] = "java/lang/invoke/SerializedLambda";
     Writer *writer = lambda->writer;
-    const Site *site = lambda->site;
-    emit_new(writer, SERIALIZED);
-    emit_with(writer, OP_ldc_w, pool_class(writer, site->caller->name->text));
-    emit_string(writer, site->type.result->name->text);
-    emit_string(writer, site->name);
-    emit_string(writer, lambda->declared.descriptor);
-    emit_with(writer, OP_sipush, lambda->kind);
-    emit_string(writer, lambda->owner->name->text);
-    emit_string(writer, lambda->method->name->text);
-    emit_string(writer, lambda->implementation.descriptor);
-    emit_string(writer, lambda->instantiated.descriptor);
-    emit_with(writer, OP_sipush, site->type.count);
-    emit_with(writer, OP_anewarray, writer->super_class);
+    const CallSite *site = lambda->site;
+    write_new(writer, SERIALIZED);
+    write_op_with(writer, OP_ldc_w, entry_class(writer, site->caller->name->text));
+    write_string(writer, site->type.result->name->text);
+    write_string(writer, site->name);
+    write_string(writer, lambda->declared.descriptor);
+    write_op_with(writer, OP_sipush, lambda->kind);
+    write_string(writer, lambda->owner->name->text);
+    write_string(writer, lambda->method->name->text);
+    write_string(writer, lambda->implementation.descriptor);
+    write_string(writer, lambda->instantiated.descriptor);
+    write_op_with(writer, OP_sipush, site->type.count);
+    write_op_with(writer, OP_anewarray, writer->super_class);
     for (unsigned i = 0; i < site->type.count; i++) {
-        emit(writer, OP_dup);
-        emit_with(writer, OP_sipush, i);
-        emit_captured(lambda, i);
-        emit_conversion(writer, site->type.parameters[i], vm.known.classes[KNOWN_Object]);
-        emit(writer, OP_aastore);
+        write_op(writer, OP_dup);
+        write_op_with(writer, OP_sipush, i);
+        write_captured(lambda, i);
+        write_conversion(writer, site->type.parameters[i], vm.known.classes[KNOWN_Object]);
+        write_op(writer, OP_aastore);
     }
-    emit_call(writer, OP_invokespecial, SERIALIZED, "<init>",
-              "(Ljava/lang/Class;Ljava/lang/String;Ljava/lang/String;Ljava/lang/String;ILjava/lang/String;"
-              "Ljava/lang/String;Ljava/lang/String;Ljava/lang/String;[Ljava/lang/Object;)V");
-    emit_return(writer, TYPE_REFERENCE);
+    write_call(writer, OP_invokespecial, SERIALIZED, "<init>",
+               "(Ljava/lang/Class;Ljava/lang/String;Ljava/lang/String;Ljava/lang/String;ILjava/lang/String;"
+               "Ljava/lang/String;Ljava/lang/String;Ljava/lang/String;[Ljava/lang/Object;)V");
+    write_return(writer, TYPE_REFERENCE);
     writer_add_method(writer, (MethodShape){ACC_PRIVATE | ACC_FINAL, "writeReplace", "()Ljava/lang/Object;",
                                             .max_stack = 16});
 }
@@ -271,7 +267,7 @@ static bool add_interface(Lambda *lambda, Class *interface) {
 }
 
 static bool take_markers(Lambda *lambda) {
-    Site *site = lambda->site;
+    CallSite *site = lambda->site;
     int32_t count = take_int(site);
     for (int32_t i = 0; i < count; i++) {
         unsigned index = site_take(site, CONSTANT_CLASS);
@@ -309,7 +305,7 @@ static bool finish_serialization(Lambda *lambda, bool is_wanted) {
 }
 
 static bool write_lambda(Lambda *lambda, bool has_flags) {
-    Site *site = lambda->site;
+    CallSite *site = lambda->site;
     if (!add_interface(lambda, site->type.result) || !take_type(site, &lambda->declared) ||
         !take_implementation(lambda) || !take_type(site, &lambda->instantiated) ||
         !implementation_fits(lambda) || !write_forwarder(lambda, &lambda->declared))
@@ -321,7 +317,7 @@ static bool write_lambda(Lambda *lambda, bool has_flags) {
            finish_serialization(lambda, flags & FLAG_SERIALIZABLE);
 }
 
-static bool spin(Site *site, Writer *writer, bool has_flags) {
+static bool spin(CallSite *site, Writer *writer, bool has_flags) {
     /* Too large for a stack that loaders may yet recurse on. */
     Lambda *lambda = memory_allocate(sizeof *lambda);
     lambda->site = site;
@@ -331,10 +327,10 @@ static bool spin(Site *site, Writer *writer, bool has_flags) {
     return is_written;
 }
 
-bool spin_lambda(Site *site, Writer *writer) {
+bool spin_lambda(CallSite *site, Writer *writer) {
     return spin(site, writer, false);
 }
 
-bool spin_flagged_lambda(Site *site, Writer *writer) {
+bool spin_flagged_lambda(CallSite *site, Writer *writer) {
     return spin(site, writer, true);
 }

@@ -20,22 +20,22 @@ typedef struct Signature {
     Class *parameters[MAX_PARAMETERS];
 } Signature;
 
-typedef struct Site {
+typedef struct CallSite {
     Thread *thread;
     Class *caller;
     Bootstrap bootstrap;
     unsigned next_argument;
     const char *name;
     Signature type;
-} Site;
+} CallSite;
 
 /* Fails unless the caller may name each class, as resolving a method type would. */
-bool site_resolve(const Site *site, const char *descriptor, Signature *signature);
+bool site_resolve(const CallSite *site, const char *descriptor, Signature *signature);
 
 /* The pool index of the next static argument, or 0 if there is none or it does not have this tag. */
-unsigned site_take(Site *site, ConstantTag tag);
+unsigned site_take(CallSite *site, ConstantTag tag);
 
-static inline bool site_is_used_up(const Site *site) {
+static inline bool site_is_used_up(const CallSite *site) {
     return site->next_argument == site->bootstrap.argument_count;
 }
 
@@ -44,7 +44,7 @@ static inline BasicType basic_type(const Class *class) {
 }
 
 /* Each writes the members of its class. */
-bool spin_lambda(Site *site, Writer *writer);
-bool spin_flagged_lambda(Site *site, Writer *writer);
-bool spin_concatenation(Site *site, Writer *writer);
-bool spin_record_method(Site *site, Writer *writer);
+bool spin_lambda(CallSite *site, Writer *writer);
+bool spin_flagged_lambda(CallSite *site, Writer *writer);
+bool spin_concatenation(CallSite *site, Writer *writer);
+bool spin_record_method(CallSite *site, Writer *writer);

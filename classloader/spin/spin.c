@@ -17,7 +17,7 @@
 
 typedef struct Spinner {
     const char *owner, *name, *descriptor; /* of the bootstrap method */
-    bool (*write)(Site *site, Writer *writer);
+    bool (*write)(CallSite *site, Writer *writer);
     const char *kind; /* for the class's name */
     bool in_library;  /* the class joins java.lang, and not the caller's nest */
 } Spinner;
@@ -42,7 +42,7 @@ bool spin_is_plumbing(const Class *holder, const Symbol *name, uint16_t access) 
            (symbol_equals(name, SPIN_TARGET) || symbol_equals(name, SPIN_INSTANCE));
 }
 
-static Class *resolve_type(const Site *site, const char *descriptor) {
+static Class *resolve_type(const CallSite *site, const char *descriptor) {
     Class *class =
         loader_resolve_descriptor(site->thread, class_loader(site->thread, site->caller), descriptor);
     if (!class || class_element(class)->kind == CLASS_PRIMITIVE)
@@ -50,7 +50,7 @@ static Class *resolve_type(const Site *site, const char *descriptor) {
     return access_allows_class(site->thread, site->caller, class) ? class : NULL;
 }
 
-bool site_resolve(const Site *site, const char *descriptor, Signature *signature) {
+bool site_resolve(const CallSite *site, const char *descriptor, Signature *signature) {
     signature->descriptor = descriptor;
     signature->count = 0;
     const char *p = descriptor + 1;
@@ -61,7 +61,7 @@ bool site_resolve(const Site *site, const char *descriptor, Signature *signature
     return (signature->result = resolve_type(site, p + 1)) != NULL;
 }
 
-unsigned site_take(Site *site, ConstantTag tag) {
+unsigned site_take(CallSite *site, ConstantTag tag) {
     if (site_is_used_up(site))
         return 0;
     unsigned index = bootstrap_argument(&site->bootstrap, site->next_argument++);
@@ -69,7 +69,7 @@ unsigned site_take(Site *site, ConstantTag tag) {
 }
 
 /* Only the JDK can define a class in these packages, so the names decide. */
-static const Spinner *find_spinner(const Site *site) {
+static const Spinner *find_spinner(const CallSite *site) {
     const Constant *handle = &site->caller->constants[site->bootstrap.method];
     if (handle->first != REF_INVOKE_STATIC || site->caller->constants[handle->second].tag != CONSTANT_METHOD)
         return NULL;
@@ -83,19 +83,19 @@ static const Spinner *find_spinner(const Site *site) {
 }
 
 /* Each site's class has a name of its own, so that equal sites do not queue for copies of one class. */
-static Buffer name_class(const Spinner *spinner, const Class *caller, uint32_t number) {
-    Buffer name = {0};
+static Output name_class(const Spinner *spinner, const Class *caller, uint32_t number) {
+    Output name = {0};
     char suffix[48];
     if (spinner->in_library)
         snprintf(suffix, sizeof suffix, "$$%s$%x$%u", spinner->kind, caller->name->hash, number + 1);
     else
         snprintf(suffix, sizeof suffix, "$$%s$%u", spinner->kind, number + 1);
-    buffer_append_text(&name, spinner->in_library ? "java/lang/String" : caller->name->text);
-    buffer_append_text(&name, suffix);
+    output_append_text(&name, spinner->in_library ? "java/lang/String" : caller->name->text);
+    output_append_text(&name, suffix);
     return name;
 }
 
-static Class *define(const Site *site, const Spinner *spinner, const Buffer *file) {
+static Class *define(const CallSite *site, const Spinner *spinner, const Output *file) {
     Thread *thread = site->thread;
     ClassDefinition definition = {
         .bytes = {file->items, file->count},
@@ -116,12 +116,12 @@ static Class *define(const Site *site, const Spinner *spinner, const Buffer *fil
     return loader_define(thread, &definition);
 }
 
-static Class *write_and_define(Site *site, const Spinner *spinner, uint32_t number) {
-    Buffer name = name_class(spinner, site->caller, number);
+static Class *write_and_define(CallSite *site, const Spinner *spinner, uint32_t number) {
+    Output name = name_class(spinner, site->caller, number);
     Writer writer;
-    writer_open(&writer, buffer_text(&name));
+    writer_open(&writer, output_text(&name));
     bool is_written = spinner->write(site, &writer);
-    Buffer file = writer_close(&writer);
+    Output file = writer_close(&writer);
     Class *class = is_written && file.count > 0 ? define(site, spinner, &file) : NULL;
     vector_free(&file);
     vector_free(&name);
@@ -141,10 +141,10 @@ static bool prepare(Thread *thread, Class *class) {
 
 Method *spin_link(Thread *thread, Class *caller, unsigned index, uint32_t number, Handle *mirror) {
     MemberRef member = constant_member(caller, index);
-    Site site = {.thread = thread,
-                 .caller = caller,
-                 .bootstrap = bootstrap_of(caller, index),
-                 .name = member.name->text};
+    CallSite site = {.thread = thread,
+                     .caller = caller,
+                     .bootstrap = bootstrap_of(caller, index),
+                     .name = member.name->text};
     const Spinner *spinner = find_spinner(&site);
     /* Another class cannot name a hidden caller, or its members. */
     if (!spinner || (caller->is_hidden && !spinner->in_library))

@@ -7,29 +7,29 @@
 
 enum { SAME_FRAME_EXTENDED = 251 };
 
-void buffer_append(Buffer *buffer, const void *bytes, size_t size) {
-    vector_reserve(buffer, MAX_OF(buffer->count + size + 1, 256));
+void output_append(Output *output, const void *bytes, size_t size) {
+    vector_reserve(output, MAX_OF(output->count + size + 1, 256));
     if (size > 0)
-        memcpy(buffer->items + buffer->count, bytes, size);
-    buffer->count += size;
-    buffer->items[buffer->count] = 0;
+        memcpy(output->items + output->count, bytes, size);
+    output->count += size;
+    output->items[output->count] = 0;
 }
 
-void buffer_append_text(Buffer *buffer, const char *text) {
-    buffer_append(buffer, text, strlen(text));
+void output_append_text(Output *output, const char *text) {
+    output_append(output, text, strlen(text));
 }
 
-static void put_u8(Buffer *buffer, unsigned value) {
-    buffer_append(buffer, (uint8_t[]){(uint8_t)value}, 1);
+static void put_u8(Output *output, unsigned value) {
+    output_append(output, (uint8_t[]){(uint8_t)value}, 1);
 }
 
-static void put_u16(Buffer *buffer, unsigned value) {
-    buffer_append(buffer, (uint8_t[]){(uint8_t)(value >> 8), (uint8_t)value}, 2);
+static void put_u16(Output *output, unsigned value) {
+    output_append(output, (uint8_t[]){(uint8_t)(value >> 8), (uint8_t)value}, 2);
 }
 
-static void put_u32(Buffer *buffer, uint32_t value) {
-    put_u16(buffer, value >> 16);
-    put_u16(buffer, value);
+static void put_u32(Output *output, uint32_t value) {
+    put_u16(output, value >> 16);
+    put_u16(output, value);
 }
 
 /* Makes an entry of what the pool holds from `start` on, or takes that back if an earlier entry is the same.
@@ -56,17 +56,17 @@ static uint32_t start_entry(Writer *writer, ConstantTag tag) {
     return writer->pool.count - 1;
 }
 
-static unsigned pool_utf8(Writer *writer, const char *text) {
+static unsigned entry_utf8(Writer *writer, const char *text) {
     size_t length = strlen(text);
     writer->is_too_large |= length > UINT16_MAX;
     uint32_t start = start_entry(writer, CONSTANT_UTF8);
     put_u16(&writer->pool, (unsigned)length);
-    buffer_append(&writer->pool, text, length);
+    output_append(&writer->pool, text, length);
     return finish_entry(writer, start);
 }
 
 /* An entry of one or two indices. */
-static unsigned pool_indices(Writer *writer, ConstantTag tag, unsigned first, unsigned second) {
+static unsigned entry_indices(Writer *writer, ConstantTag tag, unsigned first, unsigned second) {
     uint32_t start = start_entry(writer, tag);
     put_u16(&writer->pool, first);
     if (second)
@@ -74,45 +74,45 @@ static unsigned pool_indices(Writer *writer, ConstantTag tag, unsigned first, un
     return finish_entry(writer, start);
 }
 
-unsigned pool_class(Writer *writer, const char *name) {
-    return pool_indices(writer, CONSTANT_CLASS, pool_utf8(writer, name), 0);
+unsigned entry_class(Writer *writer, const char *name) {
+    return entry_indices(writer, CONSTANT_CLASS, entry_utf8(writer, name), 0);
 }
 
-unsigned pool_string(Writer *writer, const char *text) {
-    return pool_indices(writer, CONSTANT_STRING, pool_utf8(writer, text), 0);
+unsigned entry_string(Writer *writer, const char *text) {
+    return entry_indices(writer, CONSTANT_STRING, entry_utf8(writer, text), 0);
 }
 
-unsigned pool_long(Writer *writer, int64_t value) {
+unsigned entry_long(Writer *writer, int64_t value) {
     uint32_t start = start_entry(writer, CONSTANT_LONG);
     put_u32(&writer->pool, (uint32_t)(value >> 32));
     put_u32(&writer->pool, (uint32_t)value);
     return finish_entry(writer, start);
 }
 
-unsigned pool_member(Writer *writer, ConstantTag tag, const char *owner, const char *name,
-                     const char *descriptor) {
-    unsigned class = pool_class(writer, owner), name_index = pool_utf8(writer, name);
-    return pool_indices(
+unsigned entry_member(Writer *writer, ConstantTag tag, const char *owner, const char *name,
+                      const char *descriptor) {
+    unsigned class = entry_class(writer, owner), name_index = entry_utf8(writer, name);
+    return entry_indices(
         writer, tag, class,
-        pool_indices(writer, CONSTANT_NAME_AND_TYPE, name_index, pool_utf8(writer, descriptor)));
+        entry_indices(writer, CONSTANT_NAME_AND_TYPE, name_index, entry_utf8(writer, descriptor)));
 }
 
 void writer_open(Writer *writer, const char *name) {
     *writer = (Writer){.name = name};
-    writer->this_class = pool_class(writer, name);
-    writer->super_class = pool_class(writer, "java/lang/Object");
+    writer->this_class = entry_class(writer, name);
+    writer->super_class = entry_class(writer, "java/lang/Object");
 }
 
 void writer_add_interface(Writer *writer, const char *name) {
-    put_u16(&writer->interfaces, pool_class(writer, name));
+    put_u16(&writer->interfaces, entry_class(writer, name));
     writer->interface_count++;
 }
 
-static void put_member(Writer *writer, Buffer *to, uint16_t access, const char *name,
+static void put_member(Writer *writer, Output *to, uint16_t access, const char *name,
                        const char *descriptor) {
     put_u16(to, access);
-    put_u16(to, pool_utf8(writer, name));
-    put_u16(to, pool_utf8(writer, descriptor));
+    put_u16(to, entry_utf8(writer, name));
+    put_u16(to, entry_utf8(writer, descriptor));
 }
 
 void writer_add_field(Writer *writer, uint16_t access, const char *name, const char *descriptor) {
@@ -121,15 +121,15 @@ void writer_add_field(Writer *writer, uint16_t access, const char *name, const c
     writer->field_count++;
 }
 
-static void put_attribute(Writer *writer, Buffer *to, const char *name, Buffer *body) {
-    put_u16(to, pool_utf8(writer, name));
+static void put_attribute(Writer *writer, Output *to, const char *name, Output *body) {
+    put_u16(to, entry_utf8(writer, name));
     put_u32(to, body->count);
-    buffer_append(to, body->items, body->count);
+    output_append(to, body->items, body->count);
     vector_free(body);
 }
 
-static void put_stack_map(Writer *writer, Buffer *to) {
-    Buffer frames = {0};
+static void put_stack_map(Writer *writer, Output *to) {
+    Output frames = {0};
     put_u16(&frames, writer->landings.count);
     uint32_t next = 0;
     vector_each(landing, &writer->landings) {
@@ -142,12 +142,12 @@ static void put_stack_map(Writer *writer, Buffer *to) {
 }
 
 void writer_add_method(Writer *writer, MethodShape shape) {
-    Buffer body = {0};
+    Output body = {0};
     put_u16(&body, shape.max_stack);
     put_u16(&body,
             descriptor_parameter_slots(shape.descriptor) + !(shape.access & ACC_STATIC) + shape.extra_locals);
     put_u32(&body, writer->code.count);
-    buffer_append(&body, writer->code.items, writer->code.count);
+    output_append(&body, writer->code.items, writer->code.count);
     put_u16(&body, 0); /* handlers */
     put_u16(&body, writer->landings.count > 0);
     if (writer->landings.count > 0)
@@ -160,14 +160,14 @@ void writer_add_method(Writer *writer, MethodShape shape) {
     writer->code.count = 0;
 }
 
-static void put_table(Buffer *to, unsigned count, Buffer *table) {
+static void put_table(Output *to, unsigned count, Output *table) {
     put_u16(to, count);
-    buffer_append(to, table->items, table->count);
+    output_append(to, table->items, table->count);
     vector_free(table);
 }
 
-Buffer writer_close(Writer *writer) {
-    Buffer file = {0};
+Output writer_close(Writer *writer) {
+    Output file = {0};
     put_u32(&file, 0xCAFEBABE);
     put_u32(&file, JAVA_17);
     put_table(&file, writer->entries.count + 1, &writer->pool);
@@ -185,12 +185,12 @@ Buffer writer_close(Writer *writer) {
     return file;
 }
 
-void emit(Writer *writer, Opcode opcode) {
+void write_op(Writer *writer, Opcode opcode) {
     put_u8(&writer->code, opcode);
 }
 
-void emit_with(Writer *writer, Opcode opcode, unsigned operand) {
-    emit(writer, opcode);
+void write_op_with(Writer *writer, Opcode opcode, unsigned operand) {
+    write_op(writer, opcode);
     put_u16(&writer->code, operand);
 }
 
@@ -201,51 +201,51 @@ static unsigned type_position(BasicType type) {
     return positions[type];
 }
 
-static void emit_local(Writer *writer, Opcode opcode, unsigned local) {
+static void write_local(Writer *writer, Opcode opcode, unsigned local) {
     writer->is_too_large |= local > UINT8_MAX;
-    emit(writer, opcode);
+    write_op(writer, opcode);
     put_u8(&writer->code, local);
 }
 
-void emit_load(Writer *writer, BasicType type, unsigned local) {
-    emit_local(writer, OP_iload + type_position(type), local);
+void write_load(Writer *writer, BasicType type, unsigned local) {
+    write_local(writer, OP_iload + type_position(type), local);
 }
 
-void emit_store(Writer *writer, BasicType type, unsigned local) {
-    emit_local(writer, OP_istore + type_position(type), local);
+void write_store(Writer *writer, BasicType type, unsigned local) {
+    write_local(writer, OP_istore + type_position(type), local);
 }
 
-void emit_return(Writer *writer, BasicType type) {
-    emit(writer, type == TYPE_VOID ? OP_return : OP_ireturn + type_position(type));
+void write_return(Writer *writer, BasicType type) {
+    write_op(writer, type == TYPE_VOID ? OP_return : OP_ireturn + type_position(type));
 }
 
-void emit_string(Writer *writer, const char *text) {
-    emit_with(writer, OP_ldc_w, pool_string(writer, text));
+void write_string(Writer *writer, const char *text) {
+    write_op_with(writer, OP_ldc_w, entry_string(writer, text));
 }
 
-void emit_new(Writer *writer, const char *class_name) {
-    emit_with(writer, OP_new, pool_class(writer, class_name));
-    emit(writer, OP_dup);
+void write_new(Writer *writer, const char *class_name) {
+    write_op_with(writer, OP_new, entry_class(writer, class_name));
+    write_op(writer, OP_dup);
 }
 
-void emit_field(Writer *writer, Opcode opcode, const char *owner, const char *name, const char *descriptor) {
-    emit_with(writer, opcode, pool_member(writer, CONSTANT_FIELD, owner, name, descriptor));
+void write_field(Writer *writer, Opcode opcode, const char *owner, const char *name, const char *descriptor) {
+    write_op_with(writer, opcode, entry_member(writer, CONSTANT_FIELD, owner, name, descriptor));
 }
 
-void emit_invoke(Writer *writer, Opcode opcode, ConstantTag tag, const char *owner, const char *name,
-                 const char *descriptor) {
-    emit_with(writer, opcode, pool_member(writer, tag, owner, name, descriptor));
+void write_invoke(Writer *writer, Opcode opcode, ConstantTag tag, const char *owner, const char *name,
+                  const char *descriptor) {
+    write_op_with(writer, opcode, entry_member(writer, tag, owner, name, descriptor));
     if (opcode == OP_invokeinterface)
         put_u16(&writer->code, (descriptor_parameter_slots(descriptor) + 1) << 8);
 }
 
-void emit_call(Writer *writer, Opcode opcode, const char *owner, const char *name, const char *descriptor) {
-    emit_invoke(writer, opcode, CONSTANT_METHOD, owner, name, descriptor);
+void write_call(Writer *writer, Opcode opcode, const char *owner, const char *name, const char *descriptor) {
+    write_invoke(writer, opcode, CONSTANT_METHOD, owner, name, descriptor);
 }
 
-unsigned emit_branch(Writer *writer, Opcode opcode) {
+unsigned write_branch(Writer *writer, Opcode opcode) {
     unsigned branch = writer->code.count;
-    emit_with(writer, opcode, 0);
+    write_op_with(writer, opcode, 0);
     return branch;
 }
 

@@ -31,7 +31,7 @@ typedef enum Sort {
     VOID,
 } Sort;
 
-enum { SORT_BITS = 4, NAME_SHIFT = SORT_BITS + 8, MAX_DIMENSIONS = 255, ONE_DIMENSION = 1 << SORT_BITS };
+enum { SORT_BITS = 4, NAME_SHIFT = SORT_BITS + 8, ONE_DIMENSION = 1 << SORT_BITS };
 
 /* The first names. Those before NAME_OBJECT are the BasicTypes, as elements of arrays. */
 enum { NAME_OBJECT = TYPE_REFERENCE, NAME_THIS, NAME_COUNT_AT_START };

@@ -68,12 +68,8 @@ static void scan_run(Contents *contents, ValueCounts *values, ArrayRun run, Basi
     }
 }
 
-static size_t element_bytes(const Array *array) {
-    return (size_t)array->length << array_class(array)->element_shift;
-}
-
 uint64_t array_content_hash(const Array *array) {
-    size_t bytes = element_bytes(array);
+    size_t bytes = array_bytes(array);
     if (array_is_contiguous(array))
         return XXH3_64bits(array->data, bytes);
     XXH3_state_t state;
@@ -139,7 +135,7 @@ void model_add_instance(TypeModel *model, const Object *object) {
 
 void model_add_array(TypeModel *model, const Array *array, uint64_t deep_hash) {
     BasicType type = array_class(array)->element_type;
-    size_t bytes = element_bytes(array);
+    size_t bytes = array_bytes(array);
     size_t size = array_contiguous_size(bytes);
     model->tally.objects++;
     model->tally.bytes += size;

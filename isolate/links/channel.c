@@ -14,7 +14,7 @@ void message_release(Message *message) {
     if (--message->references > 0)
         return;
     vector_each(enclosure, &message->enclosures)
-        shared_release(enclosure->shared);
+        counted_release(enclosure->counted);
     vector_free(&message->enclosures);
     free(message->transfer.sent);
     free(message->transfer.received);
@@ -56,14 +56,14 @@ static void report_status(Channel *channel) {
 
 Channel *channel_new(Isolate *sender, Isolate *receiver, bool carries_status) {
     Channel *channel = memory_allocate(sizeof *channel);
-    shared_init(&channel->shared, false);
-    channel->sender = shared_retain(&sender->shared);
-    channel->receiver = shared_retain(&receiver->shared);
+    counted_init(&channel->counted, false);
+    channel->sender = counted_retain(&sender->counted);
+    channel->receiver = counted_retain(&receiver->counted);
     channel->carries_status = carries_status;
     channel->is_closed = sender->status.state == ISOLATE_EXITED || receiver->status.state == ISOLATE_EXITED;
     if (!channel->is_closed) {
-        table_put(&sender->channels, channel->shared.id, channel);
-        table_put(&receiver->channels, channel->shared.id, channel);
+        table_put(&sender->channels, channel->counted.id, channel);
+        table_put(&receiver->channels, channel->counted.id, channel);
     } else if (carries_status) {
         report_status(channel);
     }
@@ -74,8 +74,8 @@ static void disconnect(Channel *channel) {
     if (channel->is_closed)
         return;
     channel->is_closed = true;
-    table_remove(&channel->sender->channels, channel->shared.id);
-    table_remove(&channel->receiver->channels, channel->shared.id);
+    table_remove(&channel->sender->channels, channel->counted.id);
+    table_remove(&channel->receiver->channels, channel->counted.id);
     condition_broadcast(&channel->changed);
 }
 
@@ -87,8 +87,8 @@ void channel_close(Channel *channel) {
 
 void channel_free(Channel *channel) {
     channel_close(channel);
-    shared_release(&channel->sender->shared);
-    shared_release(&channel->receiver->shared);
+    counted_release(&channel->sender->counted);
+    counted_release(&channel->receiver->counted);
     free(channel);
 }
 

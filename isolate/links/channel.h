@@ -18,7 +18,7 @@ typedef enum MessageState {
 } MessageState;
 
 typedef struct Enclosure {
-    Shared *shared;      /* counted */
+    Counted *counted;
     bool grants_control; /* of an isolate that the sender controls */
 } Enclosure;
 
@@ -35,7 +35,7 @@ typedef struct Message {
 } Message;
 
 struct Channel {
-    Shared shared;
+    Counted counted;
     Isolate *sender, *receiver; /* counted */
     bool is_closed;             /* a status link's queue may still be read */
     bool carries_status;

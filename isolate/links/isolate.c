@@ -4,7 +4,7 @@
 #include "vm/vm.h"
 
 typedef struct Hold {
-    Shared *shared;
+    Counted *counted;
     uint64_t count;
 } Hold;
 
@@ -20,39 +20,39 @@ bool links_wait(Thread *thread, Condition *condition, uint64_t deadline) {
     return condition_wait(thread, condition, &vm.host->links_lock, deadline);
 }
 
-void shared_init(Shared *shared, bool is_isolate) {
-    *shared = (Shared){.id = ++vm.host->last_link_id, .references = 1, .is_isolate = is_isolate};
+void counted_init(Counted *counted, bool is_isolate) {
+    *counted = (Counted){.id = ++vm.host->last_link_id, .references = 1, .is_isolate = is_isolate};
 }
 
 static void isolate_free(Isolate *isolate) {
     Isolate *parent = isolate->parent;
     if (parent)
-        table_remove(&parent->children, isolate->shared.id);
+        table_remove(&parent->children, isolate->counted.id);
     table_free(&isolate->children);
     table_free(&isolate->channels);
     free(isolate->failure);
     free(isolate);
     if (parent)
-        shared_release(&parent->shared);
+        counted_release(&parent->counted);
 }
 
-void shared_release(Shared *shared) {
-    if (--shared->references > 0)
+void counted_release(Counted *counted) {
+    if (--counted->references > 0)
         return;
-    if (shared->is_isolate)
-        isolate_free((Isolate *)shared);
+    if (counted->is_isolate)
+        isolate_free((Isolate *)counted);
     else
-        channel_free((Channel *)shared);
+        channel_free((Channel *)counted);
 }
 
 Isolate *isolate_new(Isolate *parent) {
     Isolate *isolate = memory_allocate(sizeof *isolate);
-    shared_init(&isolate->shared, true);
+    counted_init(&isolate->counted, true);
     isolate->status.state = ISOLATE_NEW;
     if (parent) {
-        isolate->parent = shared_retain(&parent->shared);
+        isolate->parent = counted_retain(&parent->counted);
         isolate->depth = parent->depth + 1;
-        table_put(&parent->children, isolate->shared.id, isolate);
+        table_put(&parent->children, isolate->counted.id, isolate);
     }
     return isolate;
 }
@@ -73,11 +73,11 @@ static void abandon_unstarted_children(Isolate *isolate) {
     table_each(entry, &isolate->children) {
         Isolate *child = entry->value;
         if (child->status.state == ISOLATE_NEW)
-            vector_push(&unstarted, shared_retain(&child->shared));
+            vector_push(&unstarted, counted_retain(&child->counted));
     }
     vector_each(child, &unstarted) {
         isolate_advance(*child, (IsolateStatus){ISOLATE_EXITED, EXIT_OTHER_HALT, EXIT_FAILURE});
-        shared_release(&(*child)->shared);
+        counted_release(&(*child)->counted);
     }
     vector_free(&unstarted);
 }
@@ -86,7 +86,7 @@ static void let_go_at_exit(Isolate *isolate) {
     isolate->life = NULL;
     channels_close_all(isolate);
     vector_each(link, &isolate->start_links)
-        shared_release(&(*link)->shared);
+        counted_release(&(*link)->counted);
     vector_free(&isolate->start_links);
     free(isolate->launch);
     isolate->launch = NULL;
@@ -104,15 +104,15 @@ void isolate_advance(Isolate *isolate, IsolateStatus status) {
         let_go_at_exit(isolate);
 }
 
-uint64_t isolate_hold(Isolate *holder, Shared *shared) {
-    Hold *hold = table_get(&holder->holds, shared->id);
+uint64_t isolate_hold(Isolate *holder, Counted *counted) {
+    Hold *hold = table_get(&holder->holds, counted->id);
     if (!hold) {
         hold = memory_allocate(sizeof *hold);
-        hold->shared = shared_retain(shared);
-        table_put(&holder->holds, shared->id, hold);
+        hold->counted = counted_retain(counted);
+        table_put(&holder->holds, counted->id, hold);
     }
     hold->count++;
-    return shared->id;
+    return counted->id;
 }
 
 void isolate_drop(Isolate *holder, uint64_t id) {
@@ -120,36 +120,36 @@ void isolate_drop(Isolate *holder, uint64_t id) {
     if (!hold || --hold->count > 0)
         return;
     table_remove(&holder->holds, id);
-    shared_release(hold->shared);
+    counted_release(hold->counted);
     free(hold);
 }
 
 void isolate_drop_all(Isolate *holder) {
     table_each(entry, &holder->holds) {
-        shared_release(((Hold *)entry->value)->shared);
+        counted_release(((Hold *)entry->value)->counted);
         free(entry->value);
     }
-    table_each(entry, &holder->granted) shared_release(entry->value);
+    table_each(entry, &holder->granted) counted_release(entry->value);
     table_free(&holder->holds);
     table_free(&holder->granted);
 }
 
-Shared *isolate_held(const Isolate *holder, uint64_t id) {
+Counted *isolate_held(const Isolate *holder, uint64_t id) {
     const Hold *hold = id ? table_get(&holder->holds, id) : NULL;
-    return hold ? hold->shared : NULL;
+    return hold ? hold->counted : NULL;
 }
 
 bool isolate_controls(const Isolate *holder, const Isolate *target) {
     for (const Isolate *ancestor = target; ancestor; ancestor = ancestor->parent)
         if (ancestor == holder)
             return true;
-    return table_get(&holder->granted, target->shared.id);
+    return table_get(&holder->granted, target->counted.id);
 }
 
 static bool keep_unless_exited(TableEntry *entry, void *context UNUSED) {
     if (((Isolate *)entry->value)->status.state != ISOLATE_EXITED)
         return true;
-    shared_release(entry->value);
+    counted_release(entry->value);
     return false;
 }
 
@@ -160,7 +160,7 @@ void isolate_grant(Isolate *holder, Isolate *target) {
         table_filter(&holder->granted, keep_unless_exited, NULL);
         holder->granted_to_prune = holder->granted.count * 2 + 1;
     }
-    table_put(&holder->granted, target->shared.id, shared_retain(&target->shared));
+    table_put(&holder->granted, target->counted.id, counted_retain(&target->counted));
 }
 
 void isolate_list_descendants(const Isolate *root, Isolates *list) {

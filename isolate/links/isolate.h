@@ -12,11 +12,11 @@
 #include "vm/table.h"
 #include "vm/thread.h"
 
-typedef struct Shared {
+typedef struct Counted {
     uint64_t id; /* what Java code knows it by; never used again */
     uint32_t references;
     bool is_isolate;
-} Shared;
+} Counted;
 
 /* These two follow the enums of IsolateStatus. */
 typedef enum IsolateState {
@@ -43,7 +43,7 @@ typedef struct IsolateStatus {
 } IsolateStatus;
 
 struct Isolate {
-    Shared shared;
+    Counted counted;
     IsolateStatus status;
     Condition status_changed;
     MvmTask *life; /* from its start until it has exited; not counted */
@@ -74,12 +74,12 @@ void links_unlock(void);
 bool links_wait(Thread *thread, Condition *condition, uint64_t deadline);
 
 /* With one reference and a new id. */
-void shared_init(Shared *shared, bool is_isolate);
-void shared_release(Shared *shared);
+void counted_init(Counted *counted, bool is_isolate);
+void counted_release(Counted *counted);
 
-static inline void *shared_retain(Shared *shared) {
-    shared->references++;
-    return shared;
+static inline void *counted_retain(Counted *counted) {
+    counted->references++;
+    return counted;
 }
 
 Isolate *isolate_new(Isolate *parent);
@@ -90,13 +90,13 @@ Isolate *isolate_own(Thread *thread);
 /* Moves it on, and tells its status links. It never goes back. */
 void isolate_advance(Isolate *isolate, IsolateStatus status);
 
-/* Gives `holder` one more hold on `shared`, and returns its id. */
-uint64_t isolate_hold(Isolate *holder, Shared *shared);
+/* Gives `holder` one more hold on `counted`, and returns its id. */
+uint64_t isolate_hold(Isolate *holder, Counted *counted);
 void isolate_drop(Isolate *holder, uint64_t id);
 void isolate_drop_all(Isolate *holder);
 
 /* NULL unless `holder` holds it. */
-Shared *isolate_held(const Isolate *holder, uint64_t id);
+Counted *isolate_held(const Isolate *holder, uint64_t id);
 
 bool isolate_controls(const Isolate *holder, const Isolate *target);
 void isolate_grant(Isolate *holder, Isolate *target);

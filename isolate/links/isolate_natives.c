@@ -1,5 +1,5 @@
 /* The natives of Isolate and Launcher: making, starting and ending isolates. */
-#include "isolate/links/natives.h"
+#include "isolate/links/operands.h"
 
 #include "isolate/options.h"
 #include "isolate/watcher.h"
@@ -14,7 +14,7 @@
 enum { MAX_GENERATIONS = 1000 };
 
 static Value id_array(Thread *thread, Ids *ids) {
-    Array *array = natives_new_array(thread, TYPE_LONG, ids->items, ids->count * sizeof(uint64_t));
+    Array *array = primitives_new(thread, TYPE_LONG, ids->items, ids->count * sizeof(uint64_t));
     vector_free(ids);
     return reference_value(array);
 }
@@ -22,7 +22,7 @@ static Value id_array(Thread *thread, Ids *ids) {
 static Value current_isolate(Thread *thread, Value *args UNUSED) {
     links_lock();
     Isolate *own = isolate_own(thread);
-    uint64_t id = isolate_hold(own, &own->shared);
+    uint64_t id = isolate_hold(own, &own->counted);
     links_unlock();
     return (Value){.bits = id};
 }
@@ -30,8 +30,8 @@ static Value current_isolate(Thread *thread, Value *args UNUSED) {
 static Value new_isolate(Thread *thread, Value *args UNUSED) {
     links_lock();
     Isolate *own = isolate_own(thread), *child = isolate_new(own);
-    uint64_t id = isolate_hold(own, &child->shared);
-    shared_release(&child->shared);
+    uint64_t id = isolate_hold(own, &child->counted);
+    counted_release(&child->counted);
     links_unlock();
     return (Value){.bits = id};
 }
@@ -46,7 +46,7 @@ static Value visible_isolates(Thread *thread, Value *args UNUSED) {
     table_each(entry, &own->granted) vector_push(&visible, entry->value);
     vector_each(isolate, &visible) {
         if ((*isolate)->status.state != ISOLATE_NEW && (*isolate)->status.state != ISOLATE_EXITED)
-            vector_push(&ids, isolate_hold(own, &(*isolate)->shared));
+            vector_push(&ids, isolate_hold(own, &(*isolate)->counted));
     }
     links_unlock();
     vector_free(&visible);
@@ -58,7 +58,7 @@ static Value start_links(Thread *thread, Value *args UNUSED) {
     links_lock();
     Isolate *own = isolate_own(thread);
     vector_each(link, &own->start_links)
-        vector_push(&ids, isolate_hold(own, &(*link)->shared));
+        vector_push(&ids, isolate_hold(own, &(*link)->counted));
     links_unlock();
     return id_array(thread, &ids);
 }
@@ -74,7 +74,7 @@ static char *word_text(Thread *thread, Object *word) {
     Value bytes = call_by_name(thread, "java/lang/String", "getBytes", "(Ljava/nio/charset/Charset;)[B",
                                ARGS({.ref = word}, {.ref = *charset}));
     size_t size;
-    char *text = thread->exception ? NULL : natives_copy_array(thread, bytes.array, &size);
+    char *text = thread->exception ? NULL : operand_copy_array(thread, bytes.array, &size);
     if (text)
         text[size] = '\0';
     return text;
@@ -165,9 +165,9 @@ static bool begin_start(Thread *thread, Isolate *child, const Array *links, void
     Isolate *own = isolate_own(thread);
     bool may_start = child->parent == own && child->status.state == ISOLATE_NEW;
     for (uint32_t i = 0; may_start && links && i < (uint32_t)links->length; i++) {
-        Shared *link = isolate_held(own, array_get(links, i).bits);
+        Counted *link = isolate_held(own, array_get(links, i).bits);
         if (link && !link->is_isolate)
-            vector_push(&child->start_links, shared_retain(link));
+            vector_push(&child->start_links, counted_retain(link));
     }
     if (may_start) {
         child->launch = launch;
@@ -199,7 +199,7 @@ static bool family_admits(Thread *thread, const Isolate *child, MvmError *error)
 
 static bool start_task(Thread *thread, Isolate *child, TaskSpec *spec, MvmError *error) {
     links_lock();
-    shared_retain(&child->shared);
+    counted_retain(&child->counted);
     links_unlock();
     thread_leave_java(thread, THREAD_NATIVE);
     MvmTask *life = life_start(spec, child, NULL, error);
@@ -236,13 +236,13 @@ static bool run_child(Thread *thread, Isolate *child, Value *args, MvmError *err
 }
 
 static Value start(Thread *thread, Value *args) {
-    Isolate *child = natives_isolate(thread, args[ISOLATE]);
+    Isolate *child = operand_isolate(thread, args[ISOLATE]);
     size_t size = 0;
-    void *launch = child ? natives_copy_array(thread, args[LAUNCH].array, &size) : NULL;
+    void *launch = child ? operand_copy_array(thread, args[LAUNCH].array, &size) : NULL;
     MvmError error;
     bool has_started = launch && begin_start(thread, child, args[LINKS].array, launch, size) &&
                        run_child(thread, child, args, &error);
-    natives_put_back(child);
+    operand_put_back(child);
     return has_started || thread->exception ? NO_VALUE : reference_value(string_new(thread, error.message));
 }
 
@@ -256,7 +256,7 @@ static Value get_launch(Thread *thread, Value *args UNUSED) {
     own->launch = NULL;
     own->launch_size = 0;
     links_unlock();
-    Array *bytes = natives_new_array(thread, TYPE_BYTE, launch, size);
+    Array *bytes = primitives_new(thread, TYPE_BYTE, launch, size);
     free(launch);
     return reference_value(bytes);
 }
@@ -320,7 +320,7 @@ static void end_task(MvmTask *life, int status, bool runs_hooks) {
 
 /* (isolate, status, runsHooks) */
 static Value end(Thread *thread, Value *args) {
-    Isolate *target = natives_isolate(thread, args[0]);
+    Isolate *target = operand_isolate(thread, args[0]);
     if (!target)
         return NO_VALUE;
     links_lock();
@@ -333,7 +333,7 @@ static Value end(Thread *thread, Value *args) {
         isolate_advance(
             target, (IsolateStatus){ISOLATE_EXITING, args[3].i ? EXIT_OTHER : EXIT_OTHER_HALT, args[2].i});
     }
-    shared_release(&target->shared);
+    counted_release(&target->counted);
     links_unlock();
     if (life) {
         thread_leave_java(thread, THREAD_NATIVE);

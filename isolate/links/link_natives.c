@@ -1,5 +1,5 @@
-/* The natives of Link, and the helpers of natives.h. */
-#include "isolate/links/natives.h"
+/* The natives of Link. */
+#include "isolate/links/operands.h"
 
 #include "lib/java/own_classes.h"
 #include "lib/native/resources.h"
@@ -11,61 +11,6 @@
 #include <unistd.h>
 
 #define CLOSED_LINK "javax/isolate/ClosedLinkException"
-
-static void *find_held(Thread *thread, uint64_t id, bool is_isolate) {
-    links_lock();
-    Shared *shared = isolate_held(isolate_own(thread), id);
-    shared = shared && shared->is_isolate == is_isolate ? shared_retain(shared) : NULL;
-    links_unlock();
-    if (!shared)
-        throw_new(thread, KNOWN_IllegalArgumentException, "no such %s", is_isolate ? "isolate" : "link");
-    return shared;
-}
-
-Isolate *natives_isolate(Thread *thread, Value id) {
-    return find_held(thread, id.bits, true);
-}
-
-Channel *natives_channel(Thread *thread, Value id) {
-    return find_held(thread, id.bits, false);
-}
-
-void natives_put_back(void *shared) {
-    if (!shared)
-        return;
-    links_lock();
-    shared_release(shared);
-    links_unlock();
-}
-
-void *natives_copy_array(Thread *thread, const Array *array, size_t *size) {
-    if (!require_non_null(thread, array))
-        return NULL;
-    *size = (size_t)array->length << array_class(array)->element_shift;
-    /* An array that is mostly zeros can be far larger than its task may ever hold. */
-    void *copy = resources_allocate(thread->task, *size + 1);
-    if (!copy) {
-        throw_out_of_memory(thread, "no native memory for a message");
-        return NULL;
-    }
-    resources_remove(thread->task, copy);
-    array_read(array, 0, copy, *size);
-    return copy;
-}
-
-Array *natives_new_array(Thread *thread, BasicType type, const void *content, size_t size) {
-    HANDLE_SCOPE(thread);
-    Handle array = handle_new(thread, array_new_primitive(thread, type, (int32_t)(size >> type_shift(type))));
-    bool is_filled =
-        handle_get(array) && (size == 0 || array_write(thread, handle_array(array), 0, content, size));
-    return is_filled ? handle_array(array) : NULL;
-}
-
-void natives_throw(Thread *thread, const char *class_name, const char *message) {
-    Class *class = boot_class_initialized(thread, class_name);
-    if (class)
-        throw_of_class(thread, class, message, NULL);
-}
 
 static Value release(Thread *thread, Value *args) {
     links_lock();
@@ -79,45 +24,45 @@ static uint64_t open_channel(Thread *thread, Isolate *sender, Isolate *receiver)
     links_lock();
     Isolate *own = isolate_own(thread);
     Channel *channel = channel_new(sender, receiver ? receiver : own, !receiver);
-    uint64_t id = channel_is_open(channel) ? isolate_hold(own, &channel->shared) : 0;
-    shared_release(&channel->shared);
+    uint64_t id = channel_is_open(channel) ? isolate_hold(own, &channel->counted) : 0;
+    counted_release(&channel->counted);
     links_unlock();
     return id;
 }
 
 static Value new_link(Thread *thread, Value *args) {
-    Isolate *sender = natives_isolate(thread, args[0]),
-            *receiver = sender ? natives_isolate(thread, args[2]) : NULL;
+    Isolate *sender = operand_isolate(thread, args[0]),
+            *receiver = sender ? operand_isolate(thread, args[2]) : NULL;
     uint64_t id = receiver ? open_channel(thread, sender, receiver) : 0;
-    natives_put_back(sender);
-    natives_put_back(receiver);
+    operand_put_back(sender);
+    operand_put_back(receiver);
     if (!id && !thread->exception)
-        natives_throw(thread, CLOSED_LINK, "an end of the link has exited");
+        throw_by_name(thread, CLOSED_LINK, "an end of the link has exited");
     return (Value){.bits = id};
 }
 
 static Value new_status_link(Thread *thread, Value *args) {
-    Isolate *watched = natives_isolate(thread, args[0]);
+    Isolate *watched = operand_isolate(thread, args[0]);
     uint64_t id = watched ? open_channel(thread, watched, NULL) : 0;
-    natives_put_back(watched);
+    operand_put_back(watched);
     return (Value){.bits = id};
 }
 
 /* A builtin that works out `value` from `channel`, its first argument, under the lock. */
 #define CHANNEL_BUILTIN(name, value)                         \
     static Value name(Thread *thread, Value *args) {         \
-        Channel *channel = natives_channel(thread, args[0]); \
+        Channel *channel = operand_channel(thread, args[0]); \
         if (!channel)                                        \
             return NO_VALUE;                                 \
         links_lock();                                        \
         Value result = {.bits = (value)};                    \
-        shared_release(&channel->shared);                    \
+        counted_release(&channel->counted);                  \
         links_unlock();                                      \
         return result;                                       \
     }
 
-CHANNEL_BUILTIN(link_end,
-                isolate_hold(isolate_own(thread), &(args[2].i ? channel->sender : channel->receiver)->shared))
+CHANNEL_BUILTIN(link_end, isolate_hold(isolate_own(thread),
+                                       &(args[2].i ? channel->sender : channel->receiver)->counted))
 CHANNEL_BUILTIN(is_open, channel_is_open(channel))
 CHANNEL_BUILTIN(leads_to_host, channel->receiver->is_host)
 CHANNEL_BUILTIN(close_link, (channel_close(channel), 0))
@@ -127,11 +72,11 @@ static void throw_result(Thread *thread, LinkResult result, int error) {
         return;
     if (result == LINK_INTERRUPTED) {
         *(bool *)field_by_name(thread->object, "interrupted") = false;
-        natives_throw(thread, "java/io/InterruptedIOException", "interrupted while waiting on a link");
+        throw_by_name(thread, "java/io/InterruptedIOException", "interrupted while waiting on a link");
     } else if (result == LINK_FAILED) {
         throw_new(thread, KNOWN_IOException, "cannot pass a socket: %s", strerror(error));
     } else {
-        natives_throw(thread, CLOSED_LINK, "the link is closed");
+        throw_by_name(thread, CLOSED_LINK, "the link is closed");
     }
 }
 
@@ -140,11 +85,11 @@ static Channel *channel_for(Thread *thread, Value *args, bool sends) {
         throw_new(thread, KNOWN_IllegalArgumentException, "not a parcel");
         return NULL;
     }
-    Channel *channel = natives_channel(thread, args[0]);
+    Channel *channel = operand_channel(thread, args[0]);
     Isolate *own = thread->task->life->isolate;
     if (!channel || (sends ? channel->sender == own && !channel->carries_status : channel->receiver == own))
         return channel;
-    natives_put_back(channel);
+    operand_put_back(channel);
     throw_new(thread, KNOWN_UnsupportedOperationException, "this isolate is not the link's %s",
               sends ? "sender" : "receiver");
     return NULL;
@@ -179,11 +124,11 @@ static bool enclose_descriptors(Thread *thread, Message *message, const Array *d
 /* Under the lock. */
 static void enclose_handles(Isolate *own, Message *message, const Array *ids) {
     for (uint32_t i = 0; ids && i < (uint32_t)ids->length; i++) {
-        Shared *shared = isolate_held(own, array_get(ids, i).bits);
-        if (shared)
+        Counted *counted = isolate_held(own, array_get(ids, i).bits);
+        if (counted)
             vector_push(&message->enclosures,
-                        (Enclosure){shared_retain(shared),
-                                    shared->is_isolate && isolate_controls(own, (Isolate *)shared)});
+                        (Enclosure){counted_retain(counted),
+                                    counted->is_isolate && isolate_controls(own, (Isolate *)counted)});
     }
 }
 
@@ -207,7 +152,7 @@ static void send_message(Thread *thread, Channel *channel, Message *message, Val
 static Value send_parcel(Thread *thread, Value *args) {
     Channel *channel = channel_for(thread, args, true);
     size_t size = 0;
-    void *bytes = channel ? natives_copy_array(thread, parcel_array(args[2].ref, "bytes"), &size) : NULL;
+    void *bytes = channel ? operand_copy_array(thread, parcel_array(args[2].ref, "bytes"), &size) : NULL;
     if (bytes) {
         /* The task pays for the copy while it waits. The receiver may free that first, so it is not the key.
          */
@@ -221,13 +166,13 @@ static Value send_parcel(Thread *thread, Value *args) {
         message_release(message);
         links_unlock();
     }
-    natives_put_back(channel);
+    operand_put_back(channel);
     return NO_VALUE;
 }
 
 static bool set_parcel_array(Thread *thread, Value *parcel, const char *name, BasicType type,
                              const void *content, size_t size) {
-    Array *array = natives_new_array(thread, type, content, size);
+    Array *array = primitives_new(thread, type, content, size);
     if (array)
         heap_store(thread, field_by_name(parcel->ref, name), &array->header);
     return array;
@@ -250,9 +195,9 @@ static void accept_message(Thread *thread, Isolate *own, Message *message, Value
     Ids ids = {0};
     links_lock();
     vector_each(enclosure, &message->enclosures) {
-        vector_push(&ids, isolate_hold(own, enclosure->shared));
+        vector_push(&ids, isolate_hold(own, enclosure->counted));
         if (enclosure->grants_control)
-            isolate_grant(own, (Isolate *)enclosure->shared);
+            isolate_grant(own, (Isolate *)enclosure->counted);
     }
     links_unlock();
     fill_parcel(thread, parcel, message, &ids);
@@ -275,7 +220,7 @@ static Value receive_parcel(Thread *thread, Value *args) {
     links_unlock();
     if (result == LINK_DONE)
         accept_message(thread, channel->receiver, message, &args[2]);
-    natives_put_back(channel);
+    operand_put_back(channel);
     throw_result(thread, result, error);
     return NO_VALUE;
 }

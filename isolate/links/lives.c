@@ -15,7 +15,7 @@ Isolate *lives_new_hosted(void) {
     host->status.state = isolate->status.state = ISOLATE_STARTED;
     vector_push(&isolate->start_links, channel_new(host, isolate, false));
     vector_push(&isolate->start_links, channel_new(isolate, host, false));
-    shared_release(&host->shared);
+    counted_release(&host->counted);
     links_unlock();
     return isolate;
 }
@@ -30,7 +30,7 @@ void lives_note_birth(MvmTask *life, Isolate *isolate) {
         life->task.account.parent = &life->parent->task.account;
     } else {
         for (unsigned i = FROM_HOST; i <= TO_HOST; i++)
-            life->host_links[i] = shared_retain(&isolate->start_links.items[i]->shared);
+            life->host_links[i] = counted_retain(&isolate->start_links.items[i]->counted);
     }
     links_unlock();
 }
@@ -104,8 +104,8 @@ void lives_note_free(MvmTask *life) {
     links_lock();
     advance(life, ISOLATE_EXITED, END_HALT, EXIT_FAILURE); /* in case the task could not even be made */
     for (unsigned i = FROM_HOST; i <= TO_HOST && life->host_links[i]; i++)
-        shared_release(&life->host_links[i]->shared);
-    shared_release(&life->isolate->shared);
+        counted_release(&life->host_links[i]->counted);
+    counted_release(&life->isolate->counted);
     links_unlock();
     if (life->parent)
         life_release(life->parent);

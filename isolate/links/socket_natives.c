@@ -1,5 +1,5 @@
 /* Between Java's sockets and file streams and the descriptors that isolates pass to each other. */
-#include "isolate/links/natives.h"
+#include "isolate/links/operands.h"
 
 #include "lib/net/sockets.h"
 
@@ -21,15 +21,11 @@ static const struct {
     {"java/io/FileOutputStream", "fd"},
 };
 
-static bool is_boot_class(const Class *class, const char *name) {
-    return class->origin == ORIGIN_BOOT && symbol_equals(class->name, name);
-}
-
 /* The next object on the way, or NULL. */
 static Object *step_inwards(const Object *object) {
     for (const Class *class = object_class(object); class; class = class->super)
         for (size_t i = 0; i < COUNT_OF(steps); i++)
-            if (is_boot_class(class, steps[i].class_name))
+            if (class_is_jdk(class, steps[i].class_name))
                 return steps[i].field
                            ? *(Object **)object_field(object, field_named(class, steps[i].field)->offset)
                            : NULL;
@@ -38,7 +34,7 @@ static Object *step_inwards(const Object *object) {
 
 /* A socket that has used a timeout does not block, and a standard stream must. */
 static void make_blocking(Object *owner, int descriptor) {
-    if (!is_boot_class(object_class(owner), "sun/nio/ch/NioSocketImpl"))
+    if (!class_is_jdk(object_class(owner), "sun/nio/ch/NioSocketImpl"))
         return;
     fcntl(descriptor, F_SETFL, fcntl(descriptor, F_GETFL) & ~O_NONBLOCK);
     *(bool *)field_by_name(owner, "nonBlocking") = false;
@@ -47,7 +43,7 @@ static void make_blocking(Object *owner, int descriptor) {
 /* (owner, mustBlock) */
 static Value lend_descriptor(Thread *thread, Value *args) {
     Object *owner = NULL, *inner = args[0].ref;
-    while (inner && !is_boot_class(object_class(inner), "java/io/FileDescriptor")) {
+    while (inner && !class_is_jdk(object_class(inner), "java/io/FileDescriptor")) {
         owner = inner;
         inner = step_inwards(owner);
     }

@@ -21,7 +21,7 @@ enum {
     KIND_MASK = 15,
 };
 
-typedef VECTOR(char) Text;
+typedef VECTOR(char) DescriptorText;
 
 static ReferenceKind reference_kind(const Object *member) {
     return FIELD(int32_t, member, MemberName_flags) >> KIND_SHIFT & KIND_MASK;
@@ -64,9 +64,8 @@ static bool set_field(Thread *thread, Handle member, Field *field, bool is_sette
 
 static bool is_signature_polymorphic(const Method *method) {
     return (method->access & (ACC_NATIVE | ACC_VARARGS)) == (ACC_NATIVE | ACC_VARARGS) &&
-           method->holder->origin == ORIGIN_BOOT &&
            (method->holder == vm.known.classes[KNOWN_MethodHandle] ||
-            symbol_equals(method->holder->name, "java/lang/invoke/VarHandle"));
+            class_is_jdk(method->holder, "java/lang/invoke/VarHandle"));
 }
 
 /* init(MemberName member, Object reflected) */
@@ -95,14 +94,14 @@ static Value expand(Thread *thread, Value *args) {
     return NO_VALUE;
 }
 
-static void append(Text *text, const char *part) {
+static void append(DescriptorText *text, const char *part) {
     uint32_t length = (uint32_t)strlen(part);
     vector_reserve(text, text->count + length + 1);
     memcpy(text->items + text->count, part, length + 1);
     text->count += length;
 }
 
-static void append_descriptor(Text *text, const Object *mirror) {
+static void append_descriptor(DescriptorText *text, const Object *mirror) {
 #define X(name, letter, java_name, shift) {letter},
     static const char letters[][2] = {BASIC_TYPES(X)};
 #undef X
@@ -123,7 +122,7 @@ static void append_descriptor(Text *text, const Object *mirror) {
 static Symbol *descriptor_of(const Object *type) {
     if (object_class(type) == vm.known.classes[KNOWN_String])
         return string_to_symbol(type);
-    Text text = {0};
+    DescriptorText text = {0};
     if (object_class(type) == vm.known.classes[KNOWN_MethodType]) {
         const Array *parameters = FIELD(Array *, type, MethodType_ptypes);
         append(&text, "(");
@@ -147,11 +146,6 @@ typedef struct Query {
 } Query;
 
 static Method *find_method(Thread *thread, const Query *query) {
-    static const LinkUse uses[KIND_MASK + 1] = {
-        [REF_INVOKE_VIRTUAL] = USE_INVOKE_VIRTUAL,     [REF_INVOKE_STATIC] = USE_INVOKE_STATIC,
-        [REF_INVOKE_SPECIAL] = USE_INVOKE_SPECIAL,     [REF_NEW_INVOKE_SPECIAL] = USE_INVOKE_SPECIAL,
-        [REF_INVOKE_INTERFACE] = USE_INVOKE_INTERFACE,
-    };
     if (query->class == vm.known.classes[KNOWN_MethodHandle]) {
         Method *primitive = dynamic_primitive_method(query->name, query->descriptor);
         if (primitive)
@@ -162,7 +156,7 @@ static Method *find_method(Thread *thread, const Query *query) {
         (query->is_speculative && !lookup_method(query->class, query->name, query->descriptor)))
         return NULL;
     Method *method = resolve_method(thread, query->caller, query->class, query->name, query->descriptor,
-                                    uses[query->kind]);
+                                    reference_call_use(query->kind));
     if (!method || is_signature_polymorphic(method))
         return NULL;
     if (query->kind != REF_INVOKE_SPECIAL)

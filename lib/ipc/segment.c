@@ -1,4 +1,5 @@
 /* The natives of package ipc. All but the first four are called only once the task is attached. */
+#include "classloader/values.h"
 #include "gc/shared/allocation.h"
 #include "gc/shared/classes.h"
 #include "gc/shared/ports.h"
@@ -23,8 +24,7 @@ static Value attach(Thread *thread, Value *args) {
     } else if (!thread->task->may_share) {
         throw_shared(thread, "ipc.shm.file must be given when the task starts");
     } else if (!peer_of(thread)) {
-        char *path = memory_allocate((size_t)args[0].array->length + 1);
-        array_read(args[0].array, 0, path, (size_t)args[0].array->length);
+        char *path = bytes_to_text(args[0].array);
         peer_attach(thread, path, (size_t)args[1].j, args[3].i);
         free(path);
     }

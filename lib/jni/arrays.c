@@ -14,10 +14,6 @@ static Array *array_of(Thread *thread, jarray reference) {
     return (Array *)jni_non_null(thread, reference);
 }
 
-static size_t size_of(const Array *array) {
-    return (size_t)array->length << array_class(array)->element_shift;
-}
-
 static jsize get_length(JNIEnv *env, jarray reference) {
     JNI_ENTRY(env);
     Array *array = array_of(thread, reference);
@@ -112,7 +108,7 @@ static void *get_elements(JNIEnv *env, jarray reference, jboolean *is_copy) {
     Array *array = array_of(thread, reference);
     if (!array)
         return NULL;
-    size_t size = size_of(array);
+    size_t size = array_bytes(array);
     uint8_t *elements = malloc(2 * size + 1);
     if (!elements || !resources_add(thread->task, RESOURCE_WORKSPACE, elements, 2 * size)) {
         free(elements);
@@ -173,7 +169,7 @@ static void release_elements(JNIEnv *env, jarray reference, void *elements, jint
     HANDLE_SCOPE(thread);
     Array *array = mode == JNI_ABORT ? NULL : array_of(thread, reference);
     if (array) {
-        size_t size = size_of(array);
+        size_t size = array_bytes(array);
         uint8_t *before = (uint8_t *)elements + size;
         write_back(thread, handle_new(thread, array), elements, before, size);
         if (mode == JNI_COMMIT)

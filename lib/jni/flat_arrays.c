@@ -83,7 +83,7 @@ static bool make_room(Thread *thread, size_t size) {
 }
 
 static bool flatten(Thread *thread, Handle array) {
-    size_t size = (size_t)handle_array(array)->length << array_class(handle_array(array))->element_shift;
+    size_t size = array_bytes(handle_array(array));
     if (size < LEAST_FLAT_SIZE || !vm_heap_contains(handle_array(array)) ||
         !was_recent(thread->task, handle_array(array)))
         return false;

@@ -15,14 +15,14 @@
 #include "vm/object.h"
 #include "vm/string.h"
 
-typedef enum ReferenceKind { LOCAL, TOKEN, GLOBAL, WEAK } ReferenceKind;
+typedef enum JniKind { LOCAL, TOKEN, GLOBAL, WEAK } JniKind;
 
 enum { KIND_MASK = 3, TOKEN_GLOBAL = 4, TOKEN_WEAK = 8, TAG_BITS = 4, TAG_MASK = (1 << TAG_BITS) - 1 };
 
 /* The token for no class. */
 #define ENCODING_REFERENCE ((jobject)(uintptr_t)(TOKEN | TOKEN_GLOBAL))
 
-static ReferenceKind kind_of(jobject reference) {
+static JniKind kind_of(jobject reference) {
     return (uintptr_t)reference & KIND_MASK;
 }
 
@@ -34,7 +34,7 @@ static Class *token_class(jobject token) {
     return (Class *)((uintptr_t)token & ~(uintptr_t)TAG_MASK);
 }
 
-static GlobalTable *table_for(Thread *thread, ReferenceKind kind) {
+static GlobalTable *table_for(Thread *thread, JniKind kind) {
     return kind == GLOBAL ? &thread->task->natives->globals : &thread->task->natives->weak_globals;
 }
 
@@ -93,7 +93,7 @@ static Object *token_object(Thread *thread, jobject token) {
 }
 
 Object *jni_object(Thread *thread, jobject reference) {
-    ReferenceKind kind = kind_of(reference);
+    JniKind kind = kind_of(reference);
     if (LIKELY(kind == LOCAL))
         return reference ? *(Object **)reference : NULL;
     if (kind == TOKEN)
@@ -164,7 +164,7 @@ static void delete_local(JNIEnv *env, jobject reference) {
     *slot = NULL;
 }
 
-static jobject new_lasting(JNIEnv *env, jobject reference, ReferenceKind kind) {
+static jobject new_lasting(JNIEnv *env, jobject reference, JniKind kind) {
     if (reference == ENCODING_REFERENCE)
         return reference;
     JNI_ENTRY(env);
@@ -190,7 +190,7 @@ static jweak new_weak(JNIEnv *env, jobject reference) {
 }
 
 static void delete_lasting(JNIEnv *env, jobject reference) {
-    ReferenceKind kind = kind_of(reference);
+    JniKind kind = kind_of(reference);
     if (kind != GLOBAL && kind != WEAK)
         return;
     JNI_ENTRY(env);
@@ -206,7 +206,7 @@ static jboolean is_same_object(JNIEnv *env, jobject first, jobject second) {
 }
 
 static jobjectRefType reference_type(JNIEnv *env UNUSED, jobject reference) {
-    ReferenceKind kind = kind_of(reference);
+    JniKind kind = kind_of(reference);
     if (kind == TOKEN)
         kind = (uintptr_t)reference & TOKEN_GLOBAL ? GLOBAL
                : (uintptr_t)reference & TOKEN_WEAK ? WEAK

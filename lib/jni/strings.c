@@ -42,9 +42,7 @@ static Object *checked_region(Thread *thread, jstring reference, jsize start, js
     Object *string = jni_non_null(thread, reference);
     if (!string || (start >= 0 && count >= 0 && start <= string_length(string) - count))
         return string;
-    Class *class = boot_class_initialized(thread, "java/lang/StringIndexOutOfBoundsException");
-    if (class)
-        throw_of_class(thread, class, NULL, NULL);
+    throw_by_name(thread, "java/lang/StringIndexOutOfBoundsException", NULL);
     return NULL;
 }
 

@@ -2,7 +2,7 @@
 #include "lib/library.h"
 
 static bool extends_boot_class(const Class *class, const char *name) {
-    while (class && !(class->origin == ORIGIN_BOOT && symbol_equals(class->name, name)))
+    while (class && !class_is_jdk(class, name))
         class = class->super;
     return class != NULL;
 }

@@ -4,8 +4,6 @@
 #include "classloader/access.h"
 #include "classloader/resolve.h"
 
-enum { VISIBILITY = ACC_PUBLIC | ACC_PRIVATE | ACC_PROTECTED };
-
 /* A row of the InnerClasses attribute: three pool indices, of which the last two may be 0, and flags. */
 typedef struct InnerClass {
     uint16_t inner, outer, name, access;
@@ -48,12 +46,12 @@ static int32_t modifiers(const Class *class) {
     if (class->kind == CLASS_PRIMITIVE)
         return ACC_PUBLIC | ACC_FINAL | ACC_ABSTRACT;
     if (class->kind == CLASS_ARRAY)
-        return (modifiers(class->component) & VISIBILITY) | ACC_FINAL | ACC_ABSTRACT;
+        return (modifiers(class->component) & VISIBILITIES) | ACC_FINAL | ACC_ABSTRACT;
     InnerClass row = find_row(class, class);
     unsigned access = row.inner ? row.access : class->access;
     if (access & ACC_INTERFACE)
         access |= ACC_ABSTRACT;
-    return access & (VISIBILITY | ACC_STATIC | ACC_FINAL | ACC_INTERFACE | ACC_ABSTRACT | ACC_SYNTHETIC |
+    return access & (VISIBILITIES | ACC_STATIC | ACC_FINAL | ACC_INTERFACE | ACC_ABSTRACT | ACC_SYNTHETIC |
                      ACC_ANNOTATION | ACC_ENUM);
 }
 

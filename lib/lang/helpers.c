@@ -7,8 +7,7 @@
 typedef enum HelperKind { NO_HELPER, REFERENCE_HANDLER, FINALIZER, CLEANER } HelperKind;
 
 static bool is_exactly(const Object *object, const char *boot_class) {
-    return object && object_class(object)->origin == ORIGIN_BOOT &&
-           symbol_equals(object_class(object)->name, boot_class);
+    return object && class_is_jdk(object_class(object), boot_class);
 }
 
 static HelperKind helper_kind(const Object *object) {

@@ -1,5 +1,6 @@
 /* The environment and child processes. libjava's versions use the process's environment and PATH. */
 #include "classloader/loader.h"
+#include "classloader/values.h"
 #include "lib/builtin.h"
 #include "lib/jni/downcall.h"
 #include "lib/native/children.h"
@@ -22,10 +23,7 @@
 enum { STREAM_COUNT = 3 };
 
 static bool store_bytes(Thread *thread, Handle list, uint32_t index, const char *text, size_t size) {
-    HANDLE_SCOPE(thread);
-    Handle bytes = handle_new(thread, array_new_primitive(thread, TYPE_BYTE, (int32_t)size));
-    return handle_get(bytes) && array_write(thread, handle_array(bytes), 0, text, size) &&
-           array_set(thread, handle_array(list), index, (Value){.ref = handle_get(bytes)});
+    return objects_set(thread, list, index, primitives_new(thread, TYPE_BYTE, text, size));
 }
 
 /* Names and values in turn, as byte arrays. */
@@ -55,14 +53,6 @@ typedef struct Launch {
     bool merges_errors;
     int child_ends[STREAM_COUNT], parent_ends[STREAM_COUNT]; /* a parent's end is -1 unless there is a pipe */
 } Launch;
-
-static char *c_bytes(const Array *array) {
-    if (!array)
-        return NULL;
-    char *bytes = memory_allocate((size_t)array->length + 1);
-    array_read(array, 0, bytes, (size_t)array->length);
-    return bytes;
-}
 
 /* A vector of the `count` strings in `block`, after `spare` empty entries. */
 static char **split_block(char *block, int32_t count, unsigned spare) {
@@ -182,13 +172,13 @@ static Value fork_and_exec(Thread *thread, Value *args) {
         MERGE
     };
     Task *task = thread->task;
-    char *argument_block = c_bytes(args[ARGUMENTS].array),
-         *environment_block = c_bytes(args[ENVIRONMENT].array);
+    char *argument_block = bytes_to_text(args[ARGUMENTS].array),
+         *environment_block = bytes_to_text(args[ENVIRONMENT].array);
     char **environment =
         environment_block ? split_block(environment_block, args[ENVIRONMENT_COUNT].i, 0) : NULL;
     const char *search_path = platform_variable(task->spec, "PATH");
-    Launch launch = {.program = c_bytes(args[PROGRAM].array),
-                     .directory = c_bytes(args[DIRECTORY].array),
+    Launch launch = {.program = bytes_to_text(args[PROGRAM].array),
+                     .directory = bytes_to_text(args[DIRECTORY].array),
                      .arguments = split_block(argument_block, args[ARGUMENT_COUNT].i, 2),
                      .environment = environment ? environment : task->spec->environment.items,
                      .search_path = !search_path   ? ":/bin:/usr/bin"

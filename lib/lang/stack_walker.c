@@ -19,9 +19,8 @@ typedef struct Walk {
 } Walk;
 
 static bool belongs_to_walker(const Class *class) {
-    return class->origin == ORIGIN_BOOT &&
-           (symbol_equals(class->name, "java/lang/StackWalker") || symbol_equals(class->name, WALKER) ||
-            (class->super && symbol_equals(class->super->name, WALKER)));
+    return class_is_jdk(class, "java/lang/StackWalker") || class_is_jdk(class, WALKER) ||
+           (class->super && class_is_jdk(class->super, WALKER));
 }
 
 static bool list_activation(Method *method, uint32_t bci, void *context) {

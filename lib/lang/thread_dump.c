@@ -75,13 +75,9 @@ static const struct {
     {THREAD_STATUS_BLOCKED, "BLOCKED (on object monitor)"},
 };
 
-static ThreadStatus status_of(const Thread *thread) {
-    return FIELD(int32_t, thread->object, Thread_threadStatus);
-}
-
 static const char *state_name(const Thread *thread) {
     for (size_t i = 0; i < COUNT_OF(state_names); i++)
-        if (state_names[i].status == status_of(thread))
+        if (state_names[i].status == thread_status(thread))
             return state_names[i].state;
     return "RUNNABLE";
 }
@@ -127,7 +123,7 @@ static bool print_activation(Method *method, uint32_t bci, void *context) {
     const Thread *thread = printer->thread;
     if (printer->count == 0 && thread->blocked_on)
         print_lock(printer->out,
-                   status_of(thread) == THREAD_STATUS_BLOCKED ? "waiting to lock" : "waiting on",
+                   thread_status(thread) == THREAD_STATUS_BLOCKED ? "waiting to lock" : "waiting on",
                    thread->blocked_on);
     return ++printer->count < DEEPEST_TRACE;
 }
@@ -148,7 +144,8 @@ static bool is_shown(const Thread *thread) {
 }
 
 static const Thread *blocker_of(const Thread *thread) {
-    bool is_blocked = thread->blocked_on && is_shown(thread) && status_of(thread) == THREAD_STATUS_BLOCKED;
+    bool is_blocked =
+        thread->blocked_on && is_shown(thread) && thread_status(thread) == THREAD_STATUS_BLOCKED;
     return is_blocked ? monitor_owner(thread->task, thread->blocked_on) : NULL;
 }
 

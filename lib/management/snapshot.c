@@ -8,16 +8,13 @@
 /* The flags that ManagementFactoryHelper reads beside a ThreadStatus. */
 enum { STATUS_SUSPENDED = 0x100000, STATUS_IN_NATIVE = 0x400000 };
 
-static int32_t status_of(const Thread *thread) {
-    return FIELD(int32_t, thread->object, Thread_threadStatus);
-}
-
 bool snapshot_is_live(const Thread *thread) {
-    return thread->object && status_of(thread) != 0 && status_of(thread) != THREAD_STATUS_TERMINATED;
+    return thread->object && thread_status(thread) != 0 && thread_status(thread) != THREAD_STATUS_TERMINATED;
 }
 
 static bool is_parked(const Thread *thread) {
-    return status_of(thread) == THREAD_STATUS_PARKED || status_of(thread) == THREAD_STATUS_PARKED_TIMED;
+    return thread_status(thread) == THREAD_STATUS_PARKED ||
+           thread_status(thread) == THREAD_STATUS_PARKED_TIMED;
 }
 
 static Object *awaited_object(const Thread *subject) {
@@ -29,8 +26,7 @@ static Object *awaited_object(const Thread *subject) {
 static Object *synchronizer_owner(const Object *object) {
     const Class *class = object_class(object);
     const Class *top = class->kind == CLASS_INSTANCE ? meta_pointer(class->display[1]) : NULL;
-    if (!top || top->origin != ORIGIN_BOOT ||
-        !symbol_equals(top->name, "java/util/concurrent/locks/AbstractOwnableSynchronizer"))
+    if (!top || !class_is_jdk(top, "java/util/concurrent/locks/AbstractOwnableSynchronizer"))
         return NULL;
     return *(Object **)object_field(object, field_named(top, "exclusiveOwnerThread")->offset);
 }
@@ -44,7 +40,7 @@ static Object *owner_of_awaited(Thread *thread, const Thread *subject) {
 }
 
 Object *snapshot_blocker(Thread *thread, const Thread *subject, bool with_synchronizers) {
-    bool is_stuck = is_parked(subject) ? with_synchronizers : status_of(subject) == THREAD_STATUS_BLOCKED;
+    bool is_stuck = is_parked(subject) ? with_synchronizers : thread_status(subject) == THREAD_STATUS_BLOCKED;
     return is_stuck ? owner_of_awaited(thread, subject) : NULL;
 }
 
@@ -107,7 +103,7 @@ ThreadSnapshot snapshot_take(Thread *thread, Thread *subject, uint32_t max_depth
         .thread = handle_new(thread, subject->object),
         .lock = handle_new(thread, awaited_object(subject)),
         .lock_owner = handle_new(thread, owner_of_awaited(thread, subject)),
-        .status = status_of(subject) | (subject->is_suspended ? STATUS_SUSPENDED : 0) |
+        .status = thread_status(subject) | (subject->is_suspended ? STATUS_SUSPENDED : 0) |
                   (is_in_native ? STATUS_IN_NATIVE : 0),
         .blocked_count = subject->blocked_count,
         .waited_count = subject->waited_count,

@@ -16,11 +16,9 @@ Object *unsafe_allocate_instance(Thread *thread, Class *class) {
     bool is_mirror = class->instance_kind == INSTANCE_MIRROR;
     if (class->kind == CLASS_INSTANCE && !(class->access & (ACC_ABSTRACT | ACC_INTERFACE)) && !is_mirror)
         return class_initialize(thread, class) ? object_new_in_mode(thread, class) : NULL;
-    Class *exception = boot_class_initialized(thread, is_mirror ? "java/lang/IllegalAccessException"
-                                                                : "java/lang/InstantiationException");
     char *name = class->kind == CLASS_PRIMITIVE ? NULL : class_external_name(class);
-    if (exception)
-        throw_of_class(thread, exception, name, NULL);
+    throw_by_name(thread, is_mirror ? "java/lang/IllegalAccessException" : "java/lang/InstantiationException",
+                  name);
     free(name);
     return NULL;
 }

@@ -2,8 +2,6 @@
 #include "lib/library.h"
 #include "vm/shared.h"
 
-enum { MAX_DIMENSIONS = 255 };
-
 static Value refuse(Thread *thread, const char *message) {
     throw_with_cause(thread, KNOWN_IllegalArgumentException, message, NULL);
     return NO_VALUE;

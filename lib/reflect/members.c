@@ -6,11 +6,6 @@
 #include "vm/attributes.h"
 #include "vm/descriptor.h"
 
-enum {
-    FIELD_MODIFIERS = 0x50DF,  /* the flags that the specification gives a field */
-    METHOD_MODIFIERS = 0x1DFF, /* and a method */
-};
-
 static const char ANNOTATIONS[] = "RuntimeVisibleAnnotations";
 static const char TYPE_ANNOTATIONS[] = "RuntimeVisibleTypeAnnotations";
 

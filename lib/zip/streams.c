@@ -200,9 +200,7 @@ static void throw_bad_data(Thread *thread, Object *inflater, const Transfer *tra
         (int32_t)(transfer->input_size - transfer->input.size);
     *(int32_t *)field_by_name(inflater, "outputConsumed") =
         (int32_t)(transfer->output_size - transfer->output.size);
-    Class *class = boot_class_initialized(thread, "java/util/zip/DataFormatException");
-    if (class)
-        throw_of_class(thread, class, transfer->stream->zlib.msg, NULL);
+    throw_by_name(thread, "java/util/zip/DataFormatException", transfer->stream->zlib.msg);
 }
 
 static void begin_replay(Thread *thread, Stream *stream, Span span) {
