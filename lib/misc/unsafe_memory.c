@@ -1,6 +1,7 @@
 /* Unsafe's native memory, and its bulk operations on any mix of native memory and primitive arrays. */
 #include "lib/builtin.h"
 #include "lib/native/resources.h"
+#include "lib/native/state.h"
 #include "vm/array.h"
 #include "vm/safepoint.h"
 
@@ -140,12 +141,20 @@ static Value allocate_memory(Thread *thread, Value *args) {
     return resize(thread, NULL, args[1].bits);
 }
 
+/* A program may have the block from a library. */
+static void *take_over(Thread *thread, Value address) {
+    PrivateLibraries *libraries = thread->task->natives->libraries;
+    if (libraries)
+        private_memory_forget(&libraries->memory, (void *)address.bits);
+    return (void *)address.bits;
+}
+
 static Value reallocate_memory(Thread *thread, Value *args) {
-    return resize(thread, (void *)args[1].bits, args[3].bits);
+    return resize(thread, take_over(thread, args[1]), args[3].bits);
 }
 
 static Value free_memory(Thread *thread, Value *args) {
-    resources_free(thread->task, (void *)args[1].bits);
+    resources_free(thread->task, take_over(thread, args[1]));
     return NO_VALUE;
 }
 

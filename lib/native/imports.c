@@ -55,10 +55,13 @@ static void rebind_table(const LoadedObject *object, Elf64_Sxword table, Elf64_S
     const Elf64_Sym *symbols = dynamic_pointer(object, DT_SYMTAB);
     const char *names = dynamic_pointer(object, DT_STRTAB);
     const Elf64_Rela *relocations = dynamic_pointer(object, table);
+    bool is_all_data = !(dynamic_value(object, DT_FLAGS) & DF_TEXTREL); /* and so writable */
     for (size_t i = 0, count = dynamic_value(object, size) / sizeof *relocations; i < count; i++) {
         const Elf64_Sym *symbol = &symbols[ELF64_R_SYM(relocations[i].r_info)];
         unsigned type = ELF64_R_TYPE(relocations[i].r_info);
-        if ((type != R_X86_64_JUMP_SLOT && type != R_X86_64_GLOB_DAT) || symbol->st_shndx != SHN_UNDEF)
+        bool is_address = type == R_X86_64_JUMP_SLOT || type == R_X86_64_GLOB_DAT ||
+                          (type == R_X86_64_64 && relocations[i].r_addend == 0 && is_all_data);
+        if (!is_address || symbol->st_shndx != SHN_UNDEF)
             continue;
         void *replacement = choose(names + symbol->st_name);
         if (replacement)

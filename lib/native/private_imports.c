@@ -25,14 +25,14 @@ void private_imports_adopt_thread(PrivateLibraries *libraries) {
     adopter = libraries;
 }
 
-static PrivateLibraries *current_libraries(void) {
+PrivateLibraries *private_imports_libraries(void) {
     Thread *thread = thread_current();
     return adopter ? adopter : thread ? thread->task->natives->libraries : NULL;
 }
 
 /* The calling task's library that has this handle or holds this address. */
 static PrivateLibrary *library_at(const void *pointer) {
-    PrivateLibraries *libraries = current_libraries();
+    PrivateLibraries *libraries = private_imports_libraries();
     PrivateLibrary *found = NULL;
     if (!libraries)
         return NULL;
@@ -55,18 +55,19 @@ static int own_dladdr(const void *address, Dl_info *info) {
 }
 
 static void *own_dlopen(const char *name, int flags) {
-    PrivateLibraries *libraries = current_libraries();
-    if (!name || !libraries)
+    PrivateLibraries *libraries = private_imports_libraries();
+    if (!libraries)
         return dlopen(name, flags);
     char path[PATH_MAX];
-    bool is_path = strchr(name, '/');
+    bool is_path = !name || strchr(name, '/');
     PrivateLibrary *library =
-        private_libraries_find(libraries, is_path && realpath(name, path) ? path : name);
+        name ? private_libraries_find(libraries, is_path && realpath(name, path) ? path : name) : NULL;
     if (library && library->handle) {
         library->is_needed = true;
         library->is_global |= (flags & RTLD_GLOBAL) != 0;
         return library->handle;
     }
+    private_memory_expose(&libraries->memory);
     /* The caller's run path would have led the dynamic linker to the directory of the original. */
     PrivateLibrary *caller = is_path ? NULL : library_at(__builtin_return_address(0));
     void *handle = NULL;
@@ -137,7 +138,7 @@ static void *run_thread(void *data) {
 
 static int own_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*function)(void *),
                               void *argument) {
-    PrivateLibraries *libraries = current_libraries();
+    PrivateLibraries *libraries = private_imports_libraries();
     if (!libraries)
         return pthread_create(thread, attributes, function, argument);
     ThreadStart *start = memory_allocate(sizeof *start);
@@ -152,7 +153,7 @@ static int own_pthread_create(pthread_t *thread, const pthread_attr_t *attribute
 }
 
 static int own_pthread_key_create(pthread_key_t *key, void (*destructor)(void *)) {
-    PrivateLibraries *libraries = current_libraries();
+    PrivateLibraries *libraries = private_imports_libraries();
     int error = pthread_key_create(key, destructor);
     if (!error && libraries) {
         pthread_mutex_lock(&libraries->lock);
@@ -163,7 +164,7 @@ static int own_pthread_key_create(pthread_key_t *key, void (*destructor)(void *)
 }
 
 static int own_pthread_key_delete(pthread_key_t key) {
-    PrivateLibraries *libraries = current_libraries();
+    PrivateLibraries *libraries = private_imports_libraries();
     if (libraries) {
         pthread_mutex_lock(&libraries->lock);
         uint32_t kept = 0;
@@ -176,26 +177,9 @@ static int own_pthread_key_delete(pthread_key_t key) {
     return pthread_key_delete(key);
 }
 
-/* Some libraries take over memory from Unsafe, which the task's end must then not free again. */
-static void forget_block(void *memory) {
-    Thread *thread = memory ? thread_current() : NULL;
-    if (thread && thread->task->natives->resources.bytes[RESOURCE_MEMORY] > 0)
-        resources_remove(thread->task, memory);
-}
-
-static void own_free(void *memory) {
-    forget_block(memory);
-    free(memory);
-}
-
-static void *own_realloc(void *memory, size_t size) {
-    forget_block(memory);
-    return realloc(memory, size);
-}
-
 /* The buffer of the process's `stdout` would be written out by whichever task next flushed it. */
 static FILE *own_stdout(void) {
-    PrivateLibraries *libraries = current_libraries();
+    PrivateLibraries *libraries = private_imports_libraries();
     return libraries && libraries->output ? libraries->output : stdout;
 }
 
@@ -250,7 +234,7 @@ static void own_exit(int status) {
 /* A library sets a variable for the C library's sake as much as its own, so it is set in the process. From
  * then on the library reads it there. */
 static void note_set_variable(const char *assignment) {
-    PrivateLibraries *libraries = current_libraries();
+    PrivateLibraries *libraries = private_imports_libraries();
     if (!libraries || !assignment)
         return;
     pthread_mutex_lock(&libraries->lock);
@@ -274,7 +258,7 @@ static int own_putenv(char *assignment) {
 }
 
 static const char *own_getenv(const char *name) {
-    PrivateLibraries *libraries = current_libraries();
+    PrivateLibraries *libraries = private_imports_libraries();
     Thread *thread = thread_current();
     if (!libraries || !thread)
         return getenv(name);
@@ -305,13 +289,12 @@ static const Import imports[] = {
     {"pthread_create", own_pthread_create},
     {"pthread_key_create", own_pthread_key_create},
     {"pthread_key_delete", own_pthread_key_delete},
-    {"free", own_free},
-    {"realloc", own_realloc},
 };
 
 void *private_imports_replacement(const char *name) {
     if (strcmp(name, "stdout") == 0)
-        return current_libraries()->output ? &current_libraries()->output : NULL;
+        return private_imports_libraries()->output ? &private_imports_libraries()->output : NULL;
     void *replacement = imports_choose(imports, COUNT_OF(imports), name);
+    replacement = replacement ? replacement : private_memory_replacement(name);
     return replacement ? replacement : process_view_common_replacement(name);
 }

@@ -13,6 +13,9 @@ void *private_imports_replacement(const char *name);
 PrivateLibraries *private_imports_adopter(void);
 void private_imports_adopt_thread(PrivateLibraries *libraries);
 
+/* Those, or else the libraries of the calling thread's task. */
+PrivateLibraries *private_imports_libraries(void);
+
 /* Runs the destructors of the calling thread's specific data now. As it exits, they may have been unloaded.
  */
 void private_imports_end_thread(PrivateLibraries *libraries);

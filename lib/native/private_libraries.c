@@ -120,6 +120,8 @@ static bool bind_dependency(Loading *loading, const ElfCopy *copy, const char *n
     if (library && library->handle && library->alias && strcmp(library->soname, name) == 0) {
         memcpy(name, library->alias, ALIAS_DIGITS);
         library->is_needed = true;
+    } else {
+        private_memory_check_shared_library(&loading->libraries->memory, name);
     }
     return !*loading->error;
 }
@@ -127,7 +129,9 @@ static bool bind_dependency(Loading *loading, const ElfCopy *copy, const char *n
 static bool bind_dependencies(Loading *loading, const ElfCopy *copy, const char *path) {
     for (size_t i = 0; i < copy->dynamic_count && copy->dynamic[i].d_tag != DT_NULL; i++) {
         char *name = copy->dynamic[i].d_tag == DT_NEEDED ? elf_copy_string(copy, &copy->dynamic[i]) : NULL;
-        if (name && !strchr(name, '/') && !bind_dependency(loading, copy, path, name))
+        if (name && strchr(name, '/'))
+            private_memory_expose(&loading->libraries->memory);
+        else if (name && !bind_dependency(loading, copy, path, name))
             return false;
     }
     return true;
@@ -200,6 +204,7 @@ static bool link_copy(Loading *loading, PrivateLibrary *library, ElfCopy *copy, 
     if (is_undeletable(copy) || elf_copy_imports(copy, "_ZNSt6thread15_M_start_thread") ||
         elf_copy_imports(copy, "thrd_create"))
         loading->libraries->users++;
+    private_memory_check_imports(&loading->libraries->memory, copy);
     library->range = imports_mapped_range(handle);
     library->handle = handle;
     imports_rebind(handle, private_imports_replacement);
@@ -246,6 +251,7 @@ void *private_libraries_open(Task *task, const char *path, char **error) {
     if (!natives->libraries) {
         PrivateLibraries *libraries = memory_allocate(sizeof *libraries);
         pthread_mutex_init(&libraries->lock, NULL);
+        private_memory_create(&libraries->memory);
         libraries->users = 1;
         libraries->java_vm = natives->java_vm;
         libraries->output = task->shares_descriptors ? NULL : fdopen(STDOUT_FILENO, "w");
@@ -301,6 +307,7 @@ void private_libraries_drop(PrivateLibraries *libraries) {
         fclose(libraries->output);
     vector_free(&libraries->loaded);
     pthread_mutex_destroy(&libraries->lock);
+    private_memory_release(&libraries->memory);
     resources_release(&libraries->bequest);
     free(libraries->java_vm);
     free(libraries);

@@ -10,6 +10,7 @@
 #pragma once
 
 #include "lib/native/libraries.h"
+#include "lib/native/private_memory.h"
 #include "lib/native/resources.h"
 #include "vm/vector.h"
 
@@ -38,6 +39,7 @@ typedef struct PrivateLibraries {
     /* One for the task, one for each running thread that they started, and one for ever if their threads
      * cannot be counted. */
     _Atomic uint32_t users;
+    PrivateMemory memory;
     Resources bequest; /* the ended task's native memory, which such a thread may still use */
     struct TaskJavaVm *java_vm;
     FILE *output; /* their `stdout`, if the task has descriptors of its own */

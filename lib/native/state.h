@@ -20,6 +20,7 @@ typedef struct VmNatives {
     pid_t process;
     _Atomic uint64_t next_method_id;
     _Atomic uint32_t next_copy_number;
+    _Atomic uint64_t stray_frees; /* by a private library, on a thread of no task; see private_memory.h */
     _Atomic(struct TaskJavaVm *) created; /* the one that JNI_CreateJavaVM made */
     struct ZipMemo *zip_memo;
 } VmNatives;

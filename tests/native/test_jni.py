@@ -74,6 +74,22 @@ class Libraries(support.TestCase):
             self.assert_refused(f"{self.library}: invalid ELF header")
 
 
+class Memory(support.TestCase):
+    def megabytes_seen(self, *flags: str) -> list[int]:
+        library = support.compile_c(SOURCES / "hoarder.c", self.scratch / "libhoarder.so", "-shared", *flags)
+        results = support.run_tasks([fixture("Hoarder", library, "16")] * 10, "-j1")
+        self.assertEqual([result.status for result in results], [0] * 10)
+        return [int(result.stdout) for result in results]
+
+    def test_what_a_library_took_goes_with_its_task(self) -> None:
+        seen = self.megabytes_seen()
+        self.assertLess(min(seen[-3:]), seen[0] + 48)
+
+    def test_it_stays_if_a_shared_library_may_have_taken_some_over(self) -> None:
+        seen = self.megabytes_seen("-DLENDS")
+        self.assertGreater(seen[-1], seen[0] + 128)
+
+
 class Exports(support.TestCase):
     @staticmethod
     def symbols(option: str, *libraries: Path) -> set[str]:
