@@ -50,7 +50,7 @@ static bool has_large_code(const Method *callee) {
     return compiled && compiled->hot_size > LARGE_CODE;
 }
 
-static bool should_inline(const Compiler *c, Method *callee) {
+static bool is_worth_inlining(const Compiler *c, Method *callee, bool is_hot) {
     if (!can_inline(c, callee))
         return false;
     uint32_t size = callee->code_length;
@@ -62,7 +62,15 @@ static bool should_inline(const Compiler *c, Method *callee) {
     bool has_profile = method_executable(callee)->profile;
     if (c->inlined_bytes > INLINING_BUDGET || depth >= MAX_DEPTH || !has_profile || has_large_code(callee))
         return false;
-    return size <= (call_count(c) > vm.options.calls_to_compile / 3 ? HOT_SIZE : SMALL_SIZE);
+    return size <= (is_hot ? HOT_SIZE : SMALL_SIZE);
+}
+
+static bool should_inline(const Compiler *c, Method *callee) {
+    return is_worth_inlining(c, callee, call_count(c) > vm.options.calls_to_compile / 3);
+}
+
+bool expects_to_inline(const Compiler *c, Method *callee) {
+    return is_worth_inlining(c, callee, true);
 }
 
 void enter_method_scope(Compiler *c, Method *method) {

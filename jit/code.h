@@ -61,7 +61,8 @@ enum { METHOD_ENTRY = -1 };
 typedef struct Code {
     const uint8_t *start;
     uint32_t size, frame_size;
-    uint32_t hot_size; /* of the part that is in line */
+    uint32_t hot_size;    /* of the part that is in line */
+    uint32_t strip_count; /* of loops that run in strips */
     Method *method;
     int32_t entry_bci; /* METHOD_ENTRY, or the loop at which it takes over an interpreted frame */
     _Atomic uint32_t exits;

@@ -44,7 +44,8 @@ typedef struct State {
     uint32_t top;
     uint32_t guard_count;
     uint32_t guards[MAX_GUARDS]; /* offsets in the task table whose check has passed on every way here */
-    uint16_t memo_count, memo_turn;
+    bool is_interrupted;         /* the turn of a strip may have met a safepoint; see strips.h */
+    uint8_t memo_count, memo_turn;
     Memo memos[MAX_MEMOS];
     Slot slots[];
 } State;
@@ -66,7 +67,8 @@ typedef struct Block {
     const FlowBlock *flow;
     Join join;
     uint32_t predecessor_count;
-    LoopLocal *loop;     /* if it heads one */
+    LoopLocal *loop; /* if it heads one: for each of the scope's first `loop_slots` */
+    uint32_t loop_slots;
     bool has_side_entry; /* that loop can be entered elsewhere too */
 } Block;
 
@@ -103,6 +105,7 @@ typedef struct Compiler {
     Buffer *buffer;
     Scope *scope;
     State *state;
+    struct Strip *strip; /* the loop that is being compiled in strips, if any */
     bool is_reachable;
     uint32_t next_id;
     uint32_t inlined_bytes;
@@ -149,10 +152,14 @@ static inline Slot *local_slot(const Compiler *c, uint32_t index) {
 /* translate.c and control.c: the pass itself */
 
 void translate_scope(Compiler *c);
+void translate_loop_start(Compiler *c, Block *header);
+void translate_block(Compiler *c, Block *block);
+void translate_instruction(Compiler *c, const Instruction *instruction);
 void translate_arithmetic(Compiler *c, Opcode opcode);
 /* Translates a load of a local or a constant of the instruction's own. False, with nothing done, for any
  * other. */
 bool translate_simple_push(Compiler *c, const Instruction *instruction);
+BasicType accessed_type(Opcode opcode); /* by a load or a store of an element */
 void push_mirror(Compiler *c, Class *class);
 void translate_goto(Compiler *c, Block *target);
 void translate_branch(Compiler *c);
@@ -166,6 +173,7 @@ bool translate_fused_instanceof(Compiler *c, Class *class);
 /* fields.c */
 
 void translate_field(Compiler *c, Opcode opcode);
+LinkUse field_use(const Method *method, Opcode opcode);
 
 /* Notes the type of a value if its descriptor names an array of primitives, which needs no resolving. */
 void learn_declared_type(Compiler *c, const Slot *slot, const char *descriptor);
@@ -173,6 +181,9 @@ void learn_declared_type(Compiler *c, const Slot *slot, const char *descriptor);
 /* calls.c */
 
 void translate_invoke(Compiler *c);
+
+/* Whether a hot call of it from here would be inlined. */
+bool expects_to_inline(const Compiler *c, Method *callee);
 
 /* Opens a scope for a method whose arguments are on top of the stack, and takes its lock. */
 void enter_method_scope(Compiler *c, Method *method);
@@ -194,7 +205,9 @@ void translate_array_load(Compiler *c, BasicType type);
 /* The target of the current instruction's link, with the guard that this task's is the same. If it has never
  * been resolved, takes a side exit and returns NULL. */
 void *use_link(Compiler *c, LinkUse use);
-bool has_link(const Compiler *c, LinkUse use);
+
+/* What `use_link` would give for any instruction, with nothing emitted. */
+void *peek_link(const Compiler *c, Class *referrer, unsigned index, LinkUse use);
 
 /* What the current invokespecial of `resolved` runs, or NULL if that is not known. */
 Method *select_special(const Compiler *c, Method *resolved);

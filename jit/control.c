@@ -1,5 +1,6 @@
 /* Branches, switches and returns. */
 #include "jit/state.h"
+#include "jit/strips.h"
 #include "jit/templates.h"
 
 static bool holds(Comparison comparison, int64_t left, int64_t right) {
@@ -36,7 +37,7 @@ void translate_goto(Compiler *c, Block *target) {
         return;
     }
     if (!target->join.state && target->predecessor_count > 1)
-        give_result_a_place(c, scope->base + method_stack_base(method));
+        give_result_a_place(c, scope->base + method_stack_base(method) + strip_hidden_slots(c, scope));
     join_jump(c, &target->join, target);
 }
 

@@ -83,13 +83,17 @@ static void put_static(Compiler *c, const Field *field) {
         memos_forget(c->state);
 }
 
+LinkUse field_use(const Method *method, Opcode opcode) {
+    const Executable *executable = method_executable(method);
+    const LinkUse uses[] = {USE_GET_STATIC, executable->put_static_use, USE_GET_FIELD,
+                            executable->put_field_use};
+    return uses[opcode - OP_getstatic];
+}
+
 void translate_field(Compiler *c, Opcode opcode) {
     static void (*const translations[])(Compiler *, const Field *) = {get_static, put_static, get_field,
                                                                       put_field};
-    const Executable *executable = method_executable(c->scope->method);
-    const LinkUse uses[] = {USE_GET_STATIC, executable->put_static_use, USE_GET_FIELD,
-                            executable->put_field_use};
-    const Field *field = use_link(c, uses[opcode - OP_getstatic]);
+    const Field *field = use_link(c, field_use(c->scope->method, opcode));
     if (field)
         translations[opcode - OP_getstatic](c, field);
 }

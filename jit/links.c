@@ -90,8 +90,8 @@ static void guard_member(Compiler *c, Class *referrer, unsigned index, LinkUse u
     guard_link(c, referrer, index, use, meta_ref(member), holder);
 }
 
-bool has_link(const Compiler *c, LinkUse use) {
-    return find_link(c, current_class(c), c->scope->instruction.index, use);
+void *peek_link(const Compiler *c, Class *referrer, unsigned index, LinkUse use) {
+    return meta_pointer(find_link(c, referrer, index, use) & ~(MetaRef)LINK_SAME_LOADER);
 }
 
 void *use_link(Compiler *c, LinkUse use) {
@@ -121,9 +121,9 @@ Method *select_special(const Compiler *c, Method *resolved) {
     Class *caller = current_class(c);
     if (resolved->holder == caller)
         return resolved;
-    MetaRef owner =
-        find_link(c, caller, constant_member(caller, c->scope->instruction.index).owner, USE_CLASS);
-    return owner ? lookup_special(caller, meta_pointer(owner & ~(MetaRef)LINK_SAME_LOADER), resolved) : NULL;
+    Class *owner =
+        peek_link(c, caller, constant_member(caller, c->scope->instruction.index).owner, USE_CLASS);
+    return owner ? lookup_special(caller, owner, resolved) : NULL;
 }
 
 /* A method runs only once its class has begun to be initialised, and the superclasses have by then too. */

@@ -33,9 +33,10 @@ void log_compiled(const Code *code, uint64_t start) {
     if (vm.options.perf_map)
         add_to_perf_map(code, describe(code->method, code->entry_bci, name));
     if (vm.options.jit_log)
-        dprintf(STDERR_FILENO, "[jit] compiled %s: %u bytes at %p, %u in line, %u sites, %.0f us\n",
+        dprintf(STDERR_FILENO,
+                "[jit] compiled %s: %u bytes at %p, %u in line, %u sites, %u loops in strips, %.0f us\n",
                 describe(code->method, code->entry_bci, name), code->size, (const void *)code->start,
-                code->hot_size, code->sites.count, (double)(clock_nanos() - start) / 1e3);
+                code->hot_size, code->sites.count, code->strip_count, (double)(clock_nanos() - start) / 1e3);
 }
 
 void log_retired(const Code *code, const Site *exit) {

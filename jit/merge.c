@@ -1,5 +1,6 @@
 /* Where ways meet: joins, loop headers, and the moves that make a state match another. */
 #include "jit/state.h"
+#include "jit/strips.h"
 #include "jit/templates.h"
 
 /* Parallel moves */
@@ -165,11 +166,14 @@ static void arrive(Compiler *c, Join *join, const Block *block) {
     if (!join->state) {
         join->state = state_save(c, c->state);
         join->label = label_new(c->buffer);
+        if (block && strip_hidden_slots(c, c->scope) && !strip_holds(c->strip, block))
+            join->state->top -= c->strip->hidden_count;
         for (uint32_t i = 0; block && i < c->scope->method->max_locals; i++)
             if (block->flow->locals[i] == KIND_NONE)
                 join->state->slots[c->scope->base + i] = DEAD_SLOT;
     } else if (!join->is_sealed) {
         memos_forget(join->state);
+        join->state->is_interrupted |= c->state->is_interrupted;
         widen_layout(c, join);
         keep_common_facts(join->state, c->state);
     }
@@ -229,14 +233,14 @@ static uint32_t loop_weight(const Compiler *c, const Block *header, uint32_t ind
     const Scope *scope = c->scope;
     if (index < scope->base)
         return 0;
-    return index - scope->base < scope->method->max_locals ? header->loop[index - scope->base].weight : 0;
+    return index - scope->base < header->loop_slots ? header->loop[index - scope->base].weight : 0;
 }
 
 static bool loop_changes(const Compiler *c, const Block *header, uint32_t index) {
     const Scope *scope = c->scope;
     if (index < scope->base || index - scope->base == method_lock_slot(scope->method))
         return false;
-    return index - scope->base >= scope->method->max_locals || header->loop[index - scope->base].is_written;
+    return index - scope->base >= header->loop_slots || header->loop[index - scope->base].is_written;
 }
 
 /* Marks the ids of the values that the loop uses most, as many as may have registers. */

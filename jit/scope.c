@@ -57,8 +57,7 @@ static EdgeList order_blocks(Compiler *c, Scope *scope, uint32_t count, Block *e
 
 static void count_uses(const Method *method, const FlowBlock *block, LoopLocal *locals) {
     uint32_t weight = 1U << 3 * MIN_OF(block->loop_depth, 5);
-    for (Instruction instruction = {.bci = block->start};
-         bytecode_decode(method->code, block->end, instruction.bci + instruction.length, &instruction);) {
+    block_each_instruction(instruction, method, block) {
         uint8_t flags = opcode_info[instruction.opcode].flags;
         bool writes = (flags & OP_STORE) || instruction.opcode == OP_iinc;
         if (!writes && !(flags & OP_LOAD))
@@ -89,6 +88,7 @@ static void study_loop(Compiler *c, Scope *scope, uint32_t count, Block *header,
         }
     }
     is_inside[header - scope->blocks] = true;
+    header->loop_slots = method->max_locals;
     header->loop = compiler_allocate(c, method->max_locals * sizeof(LoopLocal));
     for (Block **at = scope->order; *at; at++)
         if (is_inside[*at - scope->blocks])

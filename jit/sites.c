@@ -1,5 +1,6 @@
 /* Recording sites: the compiler's state, in the form that outlives it. */
 #include "jit/state.h"
+#include "jit/strips.h"
 #include "jit/templates.h"
 
 #include <string.h>
@@ -11,12 +12,13 @@ enum { SCOPE_WORDS = sizeof(ScopeRecord) / sizeof(uint32_t) };
 static uint32_t record_scope(Compiler *c, Scope *scope, uint32_t top) {
     uint32_t caller = scope->caller ? record_scope(c, scope->caller, scope->base) : NO_RECORD;
     __auto_type records = &c->code->records;
-    uint32_t count = top - scope->base;
+    uint32_t hidden = strip_hidden_slots(c, scope), count = top - scope->base - hidden;
     vector_reserve(records, records->count + SCOPE_WORDS + 3 * count);
     ScopeRecord *record = (ScopeRecord *)(records->items + records->count);
     SlotRecord *word = record->words;
     for (uint32_t i = 0; i < count; i++) {
-        const Slot *slot = &c->state->slots[scope->base + i];
+        const Slot *slot =
+            &c->state->slots[scope->base + i + (i < method_stack_base(scope->method) ? 0 : hidden)];
         if (slot_is_constant(slot)) {
             *word++ = (SlotRecord){i, NO_SPILL, NO_REGISTER, .is_constant = true};
             word = mempcpy(word, &slot->value, sizeof slot->value);
@@ -62,6 +64,8 @@ static void add_site(Compiler *c, Site site, unsigned distance) {
 
 void record_site(Compiler *c, SiteKind kind, unsigned distance) {
     add_site(c, describe_site(c, kind), distance);
+    if (kind == SITE_CALL || kind == SITE_POLL)
+        strip_interrupt(c);
 }
 
 void record_guard(Compiler *c, const Class *class) {

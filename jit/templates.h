@@ -39,6 +39,10 @@ void emit_jump(Compiler *c, Label target);
 void emit_jump_if(Compiler *c, ConditionCode condition, Label target);
 void emit_loop_alignment(Compiler *c);
 
+/* For the count of a strip's turns. The first takes one off, and the flags then say whether any is left. */
+ConditionCode emit_count_turn(Compiler *c, Register turns);
+void emit_end_strip_if(Compiler *c, ConditionCode condition, Register turns);
+
 /* These set the flags and pop nothing. `unordered` is what a comparison of floats gives for a NaN. */
 ConditionCode emit_compare(Compiler *c, Slot *left, Slot *right, Comparison comparison, int unordered);
 ConditionCode emit_compare_with_zero(Compiler *c, Slot *value, Comparison comparison);
@@ -92,6 +96,12 @@ void emit_condition_value(Compiler *c, ConditionCode condition, uint32_t popped)
 void emit_array_length(Compiler *c);
 void emit_array_load(Compiler *c, BasicType type);
 void emit_array_store(Compiler *c, BasicType type);
+
+/* For the access whose operands are on top, which stay. Returns the address that its index counts from, and
+ * lowers `turns` to the strides that are left in the spine or arraylet there. See strips.h. */
+struct Run;
+Register emit_open_run(Compiler *c, BasicType type, const struct Run *run, Register turns);
+
 void emit_new_array(Compiler *c, Class *class);
 void emit_new_multi_array(Compiler *c, Class *class, unsigned dimensions);
 

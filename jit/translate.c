@@ -2,6 +2,7 @@
 #include "classloader/loader.h"
 #include "interp/arithmetic.h"
 #include "jit/state.h"
+#include "jit/strips.h"
 #include "jit/templates.h"
 #include "vm/array.h"
 #include "vm/descriptor.h"
@@ -200,7 +201,7 @@ static void translate_check_of_null(Compiler *c, Opcode opcode) {
 
 static void translate_class_use(Compiler *c, const Instruction *instruction) {
     if ((instruction->opcode == OP_checkcast || instruction->opcode == OP_instanceof) &&
-        !has_link(c, USE_CLASS)) {
+        !peek_link(c, current_class(c), instruction->index, USE_CLASS)) {
         translate_check_of_null(c, instruction->opcode);
         return;
     }
@@ -230,11 +231,13 @@ static void translate_class_use(Compiler *c, const Instruction *instruction) {
     }
 }
 
-/* By an array instruction's distance from iaload or iastore. */
-static const BasicType element_types[] = {TYPE_INT,       TYPE_LONG, TYPE_FLOAT, TYPE_DOUBLE,
-                                          TYPE_REFERENCE, TYPE_BYTE, TYPE_CHAR,  TYPE_SHORT};
+BasicType accessed_type(Opcode opcode) {
+    static const BasicType types[] = {TYPE_INT,       TYPE_LONG, TYPE_FLOAT, TYPE_DOUBLE,
+                                      TYPE_REFERENCE, TYPE_BYTE, TYPE_CHAR,  TYPE_SHORT};
+    return types[opcode - (opcode >= OP_iastore ? OP_iastore : OP_iaload)];
+}
 
-static void translate_instruction(Compiler *c, const Instruction *instruction) {
+void translate_instruction(Compiler *c, const Instruction *instruction) {
     Opcode opcode = instruction->opcode;
     const OpcodeInfo *info = &opcode_info[opcode];
     /* clang-format off */
@@ -243,8 +246,8 @@ static void translate_instruction(Compiler *c, const Instruction *instruction) {
     case OP_aconst_null ... OP_sipush: case OP_iload ... OP_aload_3: translate_simple_push(c, instruction); break;
     case OP_ldc ... OP_ldc2_w: translate_ldc(c, instruction->index); break;
     case OP_istore ... OP_astore_3: translate_store(c, instruction->index, kind_of_letter(info->pops[0])); break;
-    case OP_iaload ... OP_saload: translate_array_load(c, element_types[opcode - OP_iaload]); break;
-    case OP_iastore ... OP_sastore: emit_array_store(c, element_types[opcode - OP_iastore]); break;
+    case OP_iaload ... OP_saload: translate_array_load(c, accessed_type(opcode)); break;
+    case OP_iastore ... OP_sastore: emit_array_store(c, accessed_type(opcode)); break;
     case OP_pop ... OP_swap: translate_shuffle(c, info); break;
     case OP_iadd ... OP_lxor: case OP_i2l ... OP_dcmpg: translate_arithmetic(c, opcode); break;
     case OP_iinc: translate_increment(c, instruction); break;
@@ -276,7 +279,13 @@ static void drop_dead_locals(Compiler *c) {
     scope->held = live;
 }
 
-static void translate_block(Compiler *c, Block *block) {
+void translate_loop_start(Compiler *c, Block *header) {
+    c->scope->instruction = (Instruction){.bci = header->flow->start};
+    join_seal_loop(c, header);
+    emit_poll(c);
+}
+
+void translate_block(Compiler *c, Block *block) {
     Scope *scope = c->scope;
     const Method *method = scope->method;
     Instruction *instruction = &scope->instruction;
@@ -284,15 +293,11 @@ static void translate_block(Compiler *c, Block *block) {
     scope->held = 0;
     *instruction = (Instruction){.bci = block->flow->start};
     flow_live_locals(method, block->flow, scope->live);
-    if (block->loop) {
-        join_seal_loop(c, block);
-        emit_poll(c);
-    }
     while (c->is_reachable && bytecode_decode(method->code, block->flow->end,
                                               instruction->bci + instruction->length, instruction)) {
         release_registers(c);
         drop_dead_locals(c);
-        translate_instruction(c, instruction);
+        (strip_hidden_slots(c, scope) ? translate_step : translate_instruction)(c, instruction);
     }
     release_registers(c);
     if (c->is_reachable)
@@ -306,8 +311,11 @@ void translate_scope(Compiler *c) {
         if ((*block)->has_side_entry && !(*block)->join.state)
             join_invent(c, *block);
         join_enter(c, &(*block)->join);
-        if (c->is_reachable)
-            translate_block(c, *block);
+        if (!c->is_reachable || ((*block)->loop && translate_strips(c, block)))
+            continue;
+        if ((*block)->loop)
+            translate_loop_start(c, *block);
+        translate_block(c, *block);
     }
     /* An invented header may never be reached after all, and then neither are the loops around it. */
     for (Block **block = scope->order; *block; block++) {

@@ -115,44 +115,55 @@ static Kind kind_of_constant(const Class *class, unsigned index) {
     return tag <= CONSTANT_DOUBLE ? KIND_INT + (tag - CONSTANT_INTEGER) : KIND_REFERENCE;
 }
 
-/* For the instructions whose effect their operand decides. */
-static Kind *apply_operand_effect(const Class *class, const Instruction *instruction, Kind *top) {
+/* The kind that an instruction pushes, and the slots that it pops. It is no shuffle. */
+static Kind find_effect(const Class *class, const Instruction *instruction, uint32_t *pops) {
     Opcode opcode = instruction->opcode;
-    if (opcode == OP_multianewarray)
-        return push_kind(top - instruction->value, KIND_REFERENCE);
-    if (opcode <= OP_ldc2_w)
-        return push_kind(top, kind_of_constant(class, instruction->index));
-    const char *descriptor = constant_member(class, instruction->index).descriptor->text;
-    switch (opcode) {
-    case OP_getstatic:
-    case OP_getfield:
-        return push_kind(top - (opcode == OP_getfield), kind_of_descriptor(descriptor));
-    case OP_putstatic:
-    case OP_putfield:
-        return top - (opcode == OP_putfield) - kind_slots(kind_of_descriptor(descriptor));
-    default:
-        top -= descriptor_parameter_slots(descriptor) +
-               (opcode != OP_invokestatic && opcode != OP_invokedynamic);
-        return push_kind(top, kind_of_descriptor(descriptor_result(descriptor)));
+    const OpcodeInfo *info = &opcode_info[opcode];
+    *pops = 0;
+    if (info->pops[0] != '*' && info->pushes[0] != '*') {
+        for (const char *letter = info->pops; *letter; letter++)
+            *pops += kind_slots(kind_of_letter(*letter));
+        return info->pushes[0] ? kind_of_letter(info->pushes[0]) : KIND_NONE;
     }
+    if (opcode <= OP_ldc2_w)
+        return kind_of_constant(class, instruction->index);
+    if (opcode == OP_multianewarray) {
+        *pops = instruction->value;
+        return KIND_REFERENCE;
+    }
+    const char *descriptor = constant_member(class, instruction->index).descriptor->text;
+    if (info->flags & OP_INVOKES) {
+        *pops = descriptor_parameter_slots(descriptor) +
+                (opcode != OP_invokestatic && opcode != OP_invokedynamic);
+        return kind_of_descriptor(descriptor_result(descriptor));
+    }
+    bool stores = !info->pushes[0];
+    *pops = (opcode >= OP_getfield) + (stores ? kind_slots(kind_of_descriptor(descriptor)) : 0);
+    return stores ? KIND_NONE : kind_of_descriptor(descriptor);
+}
+
+StackEffect flow_stack_effect(const Class *class, const Instruction *instruction) {
+    const OpcodeInfo *info = &opcode_info[instruction->opcode];
+    if (info->flags & OP_SHUFFLE)
+        return (StackEffect){strlen(info->pops), strlen(info->pushes)};
+    uint32_t pops, pushes = kind_slots(find_effect(class, instruction, &pops));
+    return (StackEffect){pops, pushes};
 }
 
 static Kind *apply_stack_effect(const Class *class, const Instruction *instruction, Kind *top) {
     const OpcodeInfo *info = &opcode_info[instruction->opcode];
-    if (info->pops[0] == '*' || info->pushes[0] == '*')
-        return apply_operand_effect(class, instruction, top);
-    if (info->flags & OP_SHUFFLE) {
-        Kind popped[4];
-        size_t count = strlen(info->pops);
-        top -= count;
-        memcpy(popped, top, count);
-        for (const char *slot = info->pushes; *slot; slot++)
-            *top++ = popped[*slot - 'a'];
-        return top;
+    if (!(info->flags & OP_SHUFFLE)) {
+        uint32_t pops;
+        Kind pushed = find_effect(class, instruction, &pops);
+        return push_kind(top - pops, pushed);
     }
-    for (const char *letter = info->pops; *letter; letter++)
-        top -= kind_slots(kind_of_letter(*letter));
-    return info->pushes[0] ? push_kind(top, kind_of_letter(info->pushes[0])) : top;
+    Kind popped[4];
+    size_t count = strlen(info->pops);
+    top -= count;
+    memcpy(popped, top, count);
+    for (const char *slot = info->pushes; *slot; slot++)
+        *top++ = popped[*slot - 'a'];
+    return top;
 }
 
 static bool handler_covers(const Handler *handler, const FlowBlock *block) {

@@ -54,7 +54,18 @@ typedef struct Flow {
     FlowBlock blocks[];
 } Flow;
 
+#define block_each_instruction(instruction, method, flow_block)                   \
+    for (Instruction instruction = {.bci = (flow_block)->start}; bytecode_decode( \
+             (method)->code, (flow_block)->end, instruction.bci + instruction.length, &instruction);)
+
 /* All are thread-safe leaves. */
+
+/* The slots that an instruction takes from the operand stack, and leaves there. */
+typedef struct StackEffect {
+    uint32_t pops, pushes;
+} StackEffect;
+
+StackEffect flow_stack_effect(const Class *class, const Instruction *instruction);
 
 /* Computed on first use. The method has an Executable. */
 const Flow *method_flow(const Method *method);

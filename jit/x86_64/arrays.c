@@ -3,6 +3,7 @@
  * An access that has seen only short arrays is one compare, as for a contiguous array, and exits if that
  * fails.
  */
+#include "jit/strips.h"
 #include "jit/x86_64/operands.h"
 #include "vm/array.h"
 
@@ -27,15 +28,16 @@ typedef struct Access {
     Slot *array, *index;
     unsigned shift;
     bool has_arraylets, expects_arraylet;
+    Slot *run; /* if a strip has found the element already. Then the array needs no register */
 } Access;
 
 static Access prepare_access(Compiler *c, BasicType type, uint32_t slots) {
     uint32_t sizes = expected_sizes(c, stack_slot(c, slots - 1), type_shift(type));
-    Access access = {stack_slot(c, slots), stack_slot(c, slots - 1), type_shift(type),
-                     sizes > SEEN_CONTIGUOUS, sizes == SEEN_HUGE};
-    use_register(c, access.array);
-    if (access.has_arraylets || !slot_is_constant(access.index) || access.index->value.bits > UINT16_MAX ||
-        access.index->reg != NO_REGISTER)
+    Access access = {stack_slot(c, slots),    stack_slot(c, slots - 1), type_shift(type),
+                     sizes > SEEN_CONTIGUOUS, sizes == SEEN_HUGE,       strip_run(c)};
+    use_register(c, access.run ? access.run : access.array);
+    if (access.run || access.has_arraylets || !slot_is_constant(access.index) ||
+        access.index->value.bits > UINT16_MAX || access.index->reg != NO_REGISTER)
         use_register(c, access.index);
     return access;
 }
@@ -96,6 +98,8 @@ static void emit_spine_test_out_of_line(Compiler *c, Access access, Label found)
 /* Checks the access and returns the element's address. A store passes where to go if the arraylet is
  * borrowed, which it reaches with the tagged entry in SCRATCH. */
 static Operand emit_element_address(Compiler *c, Access access, Label borrowed) {
+    if (access.run)
+        return indexed(access.run->reg, access.index->reg, access.shift, 0);
     if (!access.has_arraylets)
         return emit_spine_access(c, access);
     Buffer *b = c->buffer;
@@ -116,6 +120,75 @@ static Operand emit_element_address(Compiler *c, Access access, Label borrowed) 
     label_bind(b, found);
     return indexed(SCRATCH, index, access.shift, 0);
 }
+
+/* ---- Runs. SCRATCH counts the elements that lie beyond the index, in the direction of the stride. ---- */
+
+static void emit_find_arraylet(Buffer *b, Access access, const Run *run, Register base, Label closed) {
+    Register array = access.array->reg, index = access.index->reg;
+    int32_t last = (int32_t)(vm.options.arraylet_size >> access.shift) - 1;
+    asm_op(b, CMP, W32, index, MEMBER(array, Array, length));
+    asm_jump_if(b, IF_NOT_BELOW, closed);
+    emit_load_entry(b, access);
+    /* If another thread replaced a borrowed arraylet, this one could store there and not see it in the run.
+     */
+    if (run->may_alias) {
+        Label is_safe = label_new(b);
+        if (!run->is_written) {
+            asm_immediate(b, CMP, W8, THREAD_FIELD(runs_alone), false);
+            asm_jump_if(b, IF_NOT_EQUAL, is_safe);
+        }
+        asm_immediate(b, TEST, W8, direct(SCRATCH), ARRAYLET_BORROWED);
+        asm_jump_if(b, IF_NOT_EQUAL, closed);
+        label_bind(b, is_safe);
+    }
+    asm_move(b, base, direct(SCRATCH));
+    asm_immediate(b, AND, W64, direct(base), ~ARRAYLET_BORROWED);
+    asm_op(b, LEA, W32, SCRATCH, memory(index, -(int64_t)(vm.options.first_n >> access.shift)));
+    asm_immediate(b, AND, W32, direct(SCRATCH), last);
+    if (run->stride <= 0)
+        return;
+    asm_immediate(b, XOR, W32, direct(SCRATCH), last);
+    asm_op(b, LOAD, W32, SCRATCH2, MEMBER(array, Array, length));
+    asm_op(b, SUB, W32, SCRATCH2, direct(index));
+    asm_immediate(b, SUB, W32, direct(SCRATCH2), 1);
+    asm_op(b, CMP, W32, SCRATCH, direct(SCRATCH2));
+    asm_op(b, CMOV + IF_ABOVE, W32, SCRATCH, direct(SCRATCH2));
+}
+
+Register emit_open_run(Compiler *c, BasicType type, const Run *run, Register turns) {
+    Buffer *b = c->buffer;
+    Access access = prepare_access(c, type, flow_stack_effect(current_class(c), &c->scope->instruction).pops);
+    Register array = access.array->reg, index = use_register(c, access.index),
+             base = temporary_register(c, KIND_LONG);
+    Label beyond = label_new(b), closed = label_new(b);
+    check_null_by_access(c, access.array, 0);
+    asm_op(b, LOAD, W32, SCRATCH, MEMBER(array, Array, inline_count));
+    asm_op(b, SUB, W32, SCRATCH, direct(index));
+    asm_jump_if(b, IF_NOT_ABOVE, access.has_arraylets ? beyond : closed);
+    asm_op(b, LEA, W64, base, MEMBER(array, Array, data));
+    asm_op(b, LEA, W32, SCRATCH, run->stride > 0 ? memory(SCRATCH, -1) : memory(index, 0));
+    Label found = label_here(b);
+    if (abs(run->stride) > 1) /* as if it were the next power of two */
+        asm_immediate(b, SHR, W32, direct(SCRATCH), 32 - __builtin_clz(abs(run->stride) - 1));
+    if (run->stride) {
+        asm_op(b, CMP, W32, turns, direct(SCRATCH));
+        asm_op(b, CMOV + IF_ABOVE, W32, turns, direct(SCRATCH));
+    }
+    Label done = label_here(b);
+    OUT_OF_LINE(b) {
+        if (access.has_arraylets) {
+            label_bind(b, beyond);
+            emit_find_arraylet(b, access, run, base, closed);
+            asm_jump(b, found);
+        }
+        label_bind(b, closed);
+        asm_move_immediate(b, turns, 0);
+        asm_jump(b, done);
+    }
+    return base;
+}
+
+/* ---- Loads and stores ---- */
 
 void emit_array_load(Compiler *c, BasicType type) {
     Access access = prepare_access(c, type, 2);
@@ -145,6 +218,7 @@ static void check_boolean_range(Compiler *c, Access access, const Slot *value) {
         (slot_is_constant(value) && value->value.bits <= 1))
         return;
     Buffer *b = c->buffer;
+    use_register(c, access.array);
     Label is_boolean = label_new(b), too_wide = exit_label(c, EXIT_RARE);
     asm_jump_if(b, emit_class_test(c, access.array, vm.primitive_array_classes[TYPE_BOOLEAN]), is_boolean);
     Label done = label_here(b);
@@ -172,6 +246,8 @@ void emit_array_store(Compiler *c, BasicType type) {
     Slot *value = stack_slot(c, type_slots(type));
     Access access = prepare_access(c, type, slots);
     prepare_store(c, value);
+    if (type == TYPE_REFERENCE)
+        use_register(c, access.array);
     if (needs_shared_store_check(value))
         emit_shared_store_check(c, access.array->reg, value, exit_label(c, EXIT_RARE));
     if (needs_store_check(access.array, value)) {
@@ -184,7 +260,7 @@ void emit_array_store(Compiler *c, BasicType type) {
     Label borrowed = label_new(b);
     Operand element = emit_element_address(c, access, borrowed);
     emit_heap_store(c, type, element, value);
-    if (access.has_arraylets) {
+    if (access.has_arraylets && !access.run) {
         Label done = label_here(b);
         OUT_OF_LINE(b) {
             label_bind(b, borrowed);

@@ -21,6 +21,16 @@ void emit_loop_alignment(Compiler *c) {
     asm_align(c->buffer, 16);
 }
 
+ConditionCode emit_count_turn(Compiler *c, Register turns) {
+    asm_immediate(c->buffer, SUB, W32, direct(turns), 1);
+    return IF_GREATER;
+}
+
+void emit_end_strip_if(Compiler *c, ConditionCode condition, Register turns) {
+    asm_move_immediate(c->buffer, SCRATCH, 0);
+    asm_op(c->buffer, CMOV + condition, W32, turns, direct(SCRATCH));
+}
+
 ConditionCode emit_compare_with_zero(Compiler *c, Slot *value, Comparison comparison) {
     Register reg = use_register(c, value);
     asm_op(c->buffer, TEST, kind_width(value->kind), reg, direct(reg));

@@ -7,6 +7,7 @@
 #include "vm/backtrace.h"
 #include "vm/bytecode.h"
 #include "vm/descriptor.h"
+#include "vm/flow.h"
 #include "vm/string.h"
 #include "vm/task.h"
 #include "vm/task_spec.h"
@@ -42,44 +43,12 @@ static MemberRef member_of(const Trace *trace, const Instruction *instruction) {
     return constant_member(trace->method->holder, instruction->index);
 }
 
-static unsigned letter_slots(const char *letters) {
-    unsigned slots = 0;
-    for (; *letters; letters++)
-        slots += *letters == 'J' || *letters == 'D' ? 2 : 1;
-    return slots;
-}
-
-static unsigned field_slots(const char *descriptor) {
-    return type_slots(descriptor_type(*descriptor));
-}
-
-static unsigned popped_slots(const Trace *trace, const Instruction *instruction) {
-    Opcode opcode = instruction->opcode;
-    if (opcode_info[opcode].pops[0] != '*')
-        return letter_slots(opcode_info[opcode].pops);
-    if (opcode == OP_multianewarray)
-        return instruction->value;
-    const char *descriptor = member_of(trace, instruction).descriptor->text;
-    bool has_object = opcode != OP_putstatic && opcode != OP_invokestatic && opcode != OP_invokedynamic;
-    return has_object +
-           (*descriptor == '(' ? descriptor_parameter_slots(descriptor) : field_slots(descriptor));
-}
-
-static unsigned pushed_slots(const Trace *trace, const Instruction *instruction) {
-    Opcode opcode = instruction->opcode;
-    if (opcode_info[opcode].pushes[0] != '*')
-        return letter_slots(opcode_info[opcode].pushes);
-    if (opcode <= OP_ldc2_w)
-        return opcode == OP_ldc2_w ? 2 : 1;
-    const char *descriptor = member_of(trace, instruction).descriptor->text;
-    return field_slots(*descriptor == '(' ? descriptor_result(descriptor) : descriptor);
-}
-
 static void apply(const Trace *trace, const Instruction *instruction, Sources *sources) {
     const OpcodeInfo *info = &opcode_info[instruction->opcode];
     if (instruction->opcode == OP_checkcast)
         return;
-    unsigned pops = popped_slots(trace, instruction), pushes = pushed_slots(trace, instruction);
+    StackEffect effect = flow_stack_effect(trace->method->holder, instruction);
+    unsigned pops = effect.pops, pushes = effect.pushes;
     uint16_t popped[4];
     sources->depth -= pops;
     if (info->flags & OP_SHUFFLE)
@@ -197,7 +166,7 @@ static void print_local(const Trace *trace, const Instruction *load, uint64_t wr
     unsigned number = 0, slot = !(method->access & ACC_STATIC);
     for (const char *type = method->descriptor->text + 1; is_argument && slot <= load->index;
          type = descriptor_skip(type)) {
-        slot += field_slots(type);
+        slot += type_slots(descriptor_type(*type));
         number++;
     }
     if (name)
@@ -292,7 +261,7 @@ static bool print_action(const Trace *trace, const Instruction *instruction) {
 static void print_cause(Trace *trace, const Instruction *instruction) {
     trace->before = memory_allocate(trace->method->code_length * sizeof(Sources *));
     trace_to(trace, instruction->bci);
-    unsigned slot = popped_slots(trace, instruction) - 1;
+    unsigned slot = flow_stack_effect(trace->method->holder, instruction).pops - 1;
     uint32_t source = source_of(trace, instruction->bci, slot);
     if (source != NO_SOURCE) {
         bool is_result = is_named_call(instruction_at(trace, source).opcode);

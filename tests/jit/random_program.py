@@ -206,9 +206,9 @@ class Generator:
         return block(f"static long method{number}({PARAMETERS})", [*PROLOGUE, *body, EPILOGUE])
 
 
-def random_program(seed: int) -> str:
-    generator = Generator(seed)
-    lines = [line for _ in range(HELPERS) for line in generator.helper()]
+def random_program(seed: int, kind: type[Generator] = Generator, helpers: int = HELPERS) -> str:
+    generator = kind(seed)
+    lines = [line for _ in range(helpers) for line in generator.helper()]
     lines += [line for number in range(METHODS) for line in generator.method(number)]
     cases = [f"case {number} -> method{number}(i0, l0, d0, o0, i1, f0, ints);" for number in range(METHODS)]
     choice = [*block("return switch (number)", [*cases, "default -> 0;"]), ";"]
