@@ -24,11 +24,21 @@ void fallback_end(Compiler *c, Fallback fallback, Method *method) {
     join_enter(c, &done);
 }
 
-static bool call_function(Compiler *c, Method *method, const Intrinsic *intrinsic) {
+static bool call_address(Compiler *c, const Method *method, const void *function) {
     Kind kind = kind_of_type(method->result);
-    Register result = emit_c_call(c, intrinsic->function, method->argument_slots, kind, false, false);
+    Register result = emit_c_call(c, function, method->argument_slots, kind, false, false);
     replace_with_register(c, method->argument_slots, kind, result);
     return true;
+}
+
+static bool call_function(Compiler *c, Method *method, const Intrinsic *intrinsic) {
+    return call_address(c, method, intrinsic->function);
+}
+
+/* For a JNI function of the JDK that takes only doubles, and ignores its JNIEnv and its class. */
+static bool call_pure_native(Compiler *c, Method *method, UNUSED const Intrinsic *intrinsic) {
+    const void *function = vm.hooks.find_shared_native(method);
+    return function && call_address(c, method, function);
 }
 
 /* Leaves the result in place of the arguments, unless it takes the fallback. */
@@ -64,6 +74,7 @@ static bool give_constant(Compiler *c, Method *method, const Intrinsic *intrinsi
 #define MATH(class, name, descriptor, operation) {"java/lang/" class, name, descriptor, emit_math, .variant = (operation)}
 #define BITS(name, operation) MATH("Integer", name, "", operation), MATH("Long", name, "", operation)
 #define LIBM(name) {"java/lang/Math", #name, "", call_function, .function = (name)},
+#define STRICT(name) {"java/lang/StrictMath", name, "(D", call_pure_native, {0}}
 #define ROUTINE(class, name, descriptor, routine) {class, name, descriptor, call_routine, .function = (routine)}
 
 /* Arrays of floats compare by value, not by their bits. */
@@ -96,6 +107,9 @@ static const Intrinsic intrinsics[] = {
     BITS("bitCount", MATH_BIT_COUNT), BITS("reverseBytes", MATH_REVERSE_BYTES),
     BITS("numberOfLeadingZeros", MATH_LEADING_ZEROS), BITS("numberOfTrailingZeros", MATH_TRAILING_ZEROS),
     BITS("rotateLeft", MATH_ROTATE_LEFT), BITS("rotateRight", MATH_ROTATE_RIGHT),
+    STRICT("sin"), STRICT("cos"), STRICT("tan"), STRICT("asin"), STRICT("acos"), STRICT("atan"), STRICT("atan2"),
+    STRICT("log"), STRICT("log10"), STRICT("log1p"), STRICT("expm1"), STRICT("sinh"), STRICT("cosh"), STRICT("tanh"),
+    STRICT("IEEEremainder"),
     MATH_FUNCTIONS(LIBM)
     {"java/lang/Math", "pow", "", call_function, .function = java_pow},
     {"java/lang/System", "nanoTime", "", call_function, .function = clock_nanos},
@@ -124,8 +138,13 @@ static const Intrinsic intrinsics[] = {
     ROUTINE("java/lang/StringLatin1", "compareTo", "([B[B)", routine_latin1_compare),
     ROUTINE("java/lang/StringLatin1", "indexOf", "([BII)", routine_latin1_find_char),
     ROUTINE("java/lang/StringLatin1", "indexOf", "([BI[BII)", routine_latin1_find),
-    ROUTINE("java/lang/StringLatin1", "inflate", "([BI[CII)", routine_inflate),
+    ROUTINE("java/lang/StringLatin1", "inflate", "([BI[", routine_inflate),
     ROUTINE("java/lang/StringUTF16", "compress", "([CI[BII)", routine_compress),
+    ROUTINE("java/lang/StringUTF16", "compress", "([BI[BII)", routine_compress),
+    ROUTINE("java/lang/StringUTF16", "getChars", "([BII[CI)", routine_get_chars),
+    ROUTINE("java/lang/StringUTF16", "equals", "", routine_arrays_equal),
+    {"java/lang/StringUTF16", "getChar", "", emit_wide_char_access, {0}},
+    {"java/lang/StringUTF16", "putChar", "", emit_wide_char_access, {0}},
     ROUTINE("java/lang/StringCoding", "hasNegatives", "", routine_has_negatives),
 
     UNSAFE_PLAIN("Byte"), UNSAFE_PLAIN("Float"), UNSAFE_PLAIN("Double"), UNSAFE_PLAIN("Reference"),
@@ -166,6 +185,8 @@ bool is_pure_intrinsic(Method *method) {
     const Intrinsic *intrinsic = find_intrinsic(method);
     if (intrinsic && intrinsic->emit == emit_math)
         return math_is_supported(method, intrinsic->variant);
+    if (intrinsic && intrinsic->emit == call_pure_native)
+        return vm.hooks.find_shared_native(method);
     return intrinsic && (intrinsic->emit == call_function || intrinsic->emit == emit_current_thread);
 }
 

@@ -72,6 +72,7 @@ typedef enum UnsafeOperation {
 bool math_is_supported(const Method *method, MathOperation operation);
 bool emit_math(Compiler *c, Method *method, const Intrinsic *intrinsic);
 bool emit_unsafe_access(Compiler *c, Method *method, const Intrinsic *intrinsic);
+bool emit_wide_char_access(Compiler *c, Method *method, const Intrinsic *intrinsic); /* in a byte[] */
 bool emit_fence(Compiler *c, Method *method,
                 const Intrinsic *intrinsic); /* variant: whether it is a full one */
 bool emit_current_thread(Compiler *c, Method *method, const Intrinsic *intrinsic);

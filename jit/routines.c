@@ -6,22 +6,9 @@
 #include <string.h>
 #include <zlib.h>
 
-/* The elements' address, if they lie together in the spine or in one arraylet. */
-static inline uint8_t *span(const Array *array, int32_t from, int32_t count, unsigned shift) {
-    return array ? array_single_run(array, from, count, shift, 0) : NULL;
-}
-
-static inline uint8_t *writable_span(const Array *array, int32_t from, int32_t count, unsigned shift) {
-    return array ? array_single_run(array, from, count, shift, ARRAYLET_BORROWED) : NULL;
-}
-
-static inline uint8_t *whole(Array *array) {
-    return array && array_is_contiguous(array) ? array->data : NULL;
-}
-
 int64_t routine_array_copy(Thread *thread, Array *from, int32_t from_index, Array *to, int32_t to_index,
                            int32_t count) {
-    return array_copy_single_run(thread, from, from_index, to, to_index, count) ? 0 : DECLINED;
+    return array_copy_at_once(thread, from, from_index, to, to_index, count) ? 0 : DECLINED;
 }
 
 static void *allocate_if_room(Thread *thread, const Class *class, size_t bytes) {
@@ -36,7 +23,7 @@ int64_t routine_copy_of_range(Thread *thread, Array *array, int32_t from, int32_
         return DECLINED;
     unsigned shift = array_class(array)->element_shift;
     int32_t length = to - from, count = MIN_OF(length, array->length - from);
-    const uint8_t *source = span(array, from, count, shift);
+    const uint8_t *source = array_single_run(array, from, count, shift, 0);
     size_t bytes = (size_t)length << shift;
     if (!source || bytes > vm.options.first_n)
         return DECLINED;
@@ -99,25 +86,6 @@ int64_t routine_fill(Thread *thread, Array *array, int64_t value) {
     return array ? routine_fill_range(thread, array, 0, array->length, value) : DECLINED;
 }
 
-static inline uint64_t load_word(const uint8_t *bytes) {
-    uint64_t word;
-    memcpy(&word, bytes, sizeof word);
-    return word;
-}
-
-/* The offset of the first difference, or `bytes`. */
-static inline size_t first_difference(const uint8_t *a, const uint8_t *b, size_t bytes) {
-    size_t offset = 0;
-    for (; offset + sizeof(uint64_t) <= bytes; offset += sizeof(uint64_t)) {
-        uint64_t different = load_word(a + offset) ^ load_word(b + offset);
-        if (different)
-            return offset + __builtin_ctzll(different) / 8;
-    }
-    while (offset < bytes && a[offset] == b[offset])
-        offset++;
-    return offset;
-}
-
 /* The bytes at an offset of Unsafe's, as far as they are contiguous. */
 static inline ArrayRun run_at(const Array *array, size_t offset, size_t limit) {
     if (!array || array_is_contiguous(array))
@@ -153,110 +121,6 @@ int64_t routine_arrays_equal(UNUSED Thread *thread, Array *a, Array *b) {
         return function_mismatch(a, ARRAY_BASE_OFFSET, b, ARRAY_BASE_OFFSET, a->length,
                                  array_class(a)->element_shift) < 0;
     return memcmp(a->data, b->data, array_bytes(a)) == 0;
-}
-
-/* Four characters a step, so that the multiplications do not wait for each other. A hash may equal DECLINED:
- * the method then works it out again. */
-int64_t routine_latin1_hash(UNUSED Thread *thread, Array *bytes) {
-    const uint8_t *at = whole(bytes);
-    if (!at)
-        return DECLINED;
-    const uint8_t *end = at + bytes->length;
-    uint32_t hash = 0;
-    for (; end - at >= 4; at += 4)
-        hash = hash * (31 * 31 * 31 * 31) + at[0] * (31 * 31 * 31) + at[1] * (31 * 31) + at[2] * 31 + at[3];
-    for (; at < end; at++)
-        hash = hash * 31 + *at;
-    return (int32_t)hash;
-}
-
-int64_t routine_latin1_compare(UNUSED Thread *thread, Array *a, Array *b) {
-    const uint8_t *left = whole(a), *right = whole(b);
-    if (!left || !right)
-        return DECLINED;
-    size_t count = MIN_OF(a->length, b->length), same = first_difference(left, right, count);
-    return same < count ? left[same] - right[same] : a->length - b->length;
-}
-
-int64_t routine_latin1_find_char(UNUSED Thread *thread, Array *bytes, int32_t c, int32_t from) {
-    if (!bytes || (uint32_t)c > UINT8_MAX)
-        return DECLINED;
-    for (size_t offset = MAX_OF(from, 0); offset < (size_t)bytes->length;) {
-        size_t left = bytes->length - offset;
-        ArrayRun run = array_is_contiguous(bytes) ? (ArrayRun){bytes->data + offset, left}
-                                                  : array_run(bytes, offset, left);
-        const uint8_t *found = memchr(run.data, c, run.size);
-        if (found)
-            return (int64_t)offset + (found - run.data);
-        offset += run.size;
-    }
-    return -1;
-}
-
-int64_t routine_latin1_find(UNUSED Thread *thread, Array *bytes, int32_t count, Array *wanted,
-                            int32_t wanted_count, int32_t from) {
-    const uint8_t *text = span(bytes, from, count - from, 0), *pattern = span(wanted, 0, wanted_count, 0);
-    if (!text || !pattern || wanted_count == 0)
-        return DECLINED;
-    for (const uint8_t *at = text, *last = text + (count - from - wanted_count); at <= last; at++) {
-        at = memchr(at, pattern[0], last - at + 1);
-        if (!at)
-            break;
-        if (first_difference(at, pattern, wanted_count) == (size_t)wanted_count)
-            return from + (at - text);
-    }
-    return -1;
-}
-
-VECTORIZED static uint8_t bits_in_bytes(const uint8_t *bytes, size_t count) {
-    uint8_t bits = 0;
-    for (size_t i = 0; i < count; i++)
-        bits |= bytes[i];
-    return bits;
-}
-
-int64_t routine_has_negatives(UNUSED Thread *thread, Array *bytes, int32_t from, int32_t count) {
-    if (!bytes || (from | count) < 0 || count > bytes->length - from)
-        return DECLINED;
-    for (size_t offset = from, end = offset + count; offset < end;) {
-        ArrayRun run = array_run(bytes, offset, end - offset);
-        if (bits_in_bytes(run.data, run.size) > INT8_MAX)
-            return true;
-        offset += run.size;
-    }
-    return false;
-}
-
-VECTORIZED static void widen(uint16_t *restrict to, const uint8_t *restrict from, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        to[i] = from[i];
-}
-
-/* Returns all the bits that were set. */
-VECTORIZED static uint16_t narrow(uint8_t *restrict to, const uint16_t *restrict from, size_t count) {
-    uint16_t bits = 0;
-    for (size_t i = 0; i < count; i++) {
-        bits |= from[i];
-        to[i] = (uint8_t)from[i];
-    }
-    return bits;
-}
-
-int64_t routine_inflate(UNUSED Thread *thread, Array *bytes, int32_t from, Array *chars, int32_t to,
-                        int32_t count) {
-    uint8_t *source = span(bytes, from, count, 0), *target = writable_span(chars, to, count, 1);
-    if (!source || !target)
-        return DECLINED;
-    widen((uint16_t *)target, source, count);
-    return 0;
-}
-
-/* What a failed compression returns differs between updates of the JDK, so that is left to the method. It
- * writes to a fresh array, which nothing reads until it has. */
-int64_t routine_compress(UNUSED Thread *thread, Array *chars, int32_t from, Array *bytes, int32_t to,
-                         int32_t count) {
-    uint8_t *source = span(chars, from, count, 1), *target = writable_span(bytes, to, count, 0);
-    return source && target && narrow(target, (uint16_t *)source, count) <= UINT8_MAX ? count : DECLINED;
 }
 
 int64_t routine_is_assignable(UNUSED Thread *thread, Object *mirror, Object *other) {

@@ -17,7 +17,7 @@ int64_t routine_fill(Thread *thread, Array *array, int64_t value);
 int64_t routine_fill_range(Thread *thread, Array *array, int32_t from, int32_t to, int64_t value);
 int64_t routine_arrays_equal(Thread *thread, Array *a, Array *b);
 
-/* On the bytes of strings. */
+/* string_routines.c */
 int64_t routine_latin1_hash(Thread *thread, Array *bytes);
 int64_t routine_latin1_compare(Thread *thread, Array *a, Array *b);
 int64_t routine_latin1_find_char(Thread *thread, Array *bytes, int32_t c, int32_t from);
@@ -26,6 +26,7 @@ int64_t routine_latin1_find(Thread *thread, Array *bytes, int32_t count, Array *
 int64_t routine_has_negatives(Thread *thread, Array *bytes, int32_t from, int32_t count);
 int64_t routine_inflate(Thread *thread, Array *bytes, int32_t from, Array *chars, int32_t to, int32_t count);
 int64_t routine_compress(Thread *thread, Array *chars, int32_t from, Array *bytes, int32_t to, int32_t count);
+int64_t routine_get_chars(Thread *thread, Array *bytes, int32_t from, int32_t end, Array *chars, int32_t to);
 
 int64_t routine_is_assignable(Thread *thread, Object *mirror, Object *other);
 int64_t routine_is_array(Thread *thread, Object *mirror);

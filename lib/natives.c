@@ -26,6 +26,7 @@ const char *natives_start(void) {
     vm.natives = memory_allocate(sizeof(VmNatives));
     vm.natives->process = getpid();
     jni_fill_functions(&vm.natives->functions);
+    vm.hooks.find_shared_native = binding_find_shared;
     vm.hooks.call_jni = downcall_method;
     vm.hooks.visit_native_roots = visit_roots;
     vm.hooks.mend_mapping = resources_mend_mapping;

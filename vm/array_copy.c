@@ -16,27 +16,6 @@ typedef struct Copy {
     size_t from_offset, to_offset, bytes;
 } Copy;
 
-static VECTORIZED void move_in_blocks(uint8_t *to, const uint8_t *from, size_t bytes) {
-    typedef uint64_t __attribute__((vector_size(32), aligned(1))) Block;
-    size_t whole = bytes & ~(2 * sizeof(Block) - 1);
-    bool goes_forward = (uintptr_t)to - (uintptr_t)from >= bytes;
-    if (!goes_forward)
-        move_short(to + whole, from + whole, bytes - whole);
-    ptrdiff_t step = goes_forward ? 2 * sizeof(Block) : -2 * sizeof(Block);
-    for (size_t at = goes_forward ? 0 : whole + step; at < whole; at += step) {
-        Block first = ((const Block *)(from + at))[0], second = ((const Block *)(from + at))[1];
-        __asm__ volatile("" ::: "memory"); /* or the C compiler might make this loop a memmove */
-        ((Block *)(to + at))[0] = first;
-        ((Block *)(to + at))[1] = second;
-    }
-    if (goes_forward)
-        move_short(to + whole, from + whole, bytes - whole);
-}
-
-void move_references(uint8_t *to, const uint8_t *from, size_t bytes) {
-    move_in_blocks(to, from, bytes);
-}
-
 static const char *element_name(const Class *class) {
     return class->element_type == TYPE_REFERENCE ? "object array" : basic_type_name(class->element_type);
 }
@@ -135,33 +114,6 @@ static bool copy_elements(Thread *thread, const Copy *copy, bool checks_types) {
     return true;
 }
 
-/* How far a run reaches from `offset`, or back from it, at most `limit`. */
-static ALWAYS_INLINE size_t run_size(const Array *array, size_t offset, size_t limit, bool is_backward) {
-    size_t first_n = vm.options.first_n, size = vm.options.arraylet_size;
-    if (array_is_contiguous(array))
-        return limit;
-    if (is_backward)
-        return offset <= first_n ? limit : MIN_OF(limit, ((offset - first_n - 1) & (size - 1)) + 1);
-    return MIN_OF(limit, offset < first_n ? first_n - offset : size - ((offset - first_n) & (size - 1)));
-}
-
-/* Takes off the part that is to be copied next: as much as lies within one run of each array. */
-static ALWAYS_INLINE Copy take_piece(Copy *rest, bool is_backward) {
-    size_t start = is_backward ? rest->bytes : 0;
-    Copy piece = *rest;
-    piece.bytes = run_size(handle_array(rest->from), rest->from_offset + start, rest->bytes, is_backward);
-    piece.bytes = run_size(handle_array(rest->to), rest->to_offset + start, piece.bytes, is_backward);
-    rest->bytes -= piece.bytes;
-    if (is_backward) {
-        piece.from_offset += rest->bytes;
-        piece.to_offset += rest->bytes;
-    } else {
-        rest->from_offset += piece.bytes;
-        rest->to_offset += piece.bytes;
-    }
-    return piece;
-}
-
 static inline const uint8_t *locate_source(const void *context) {
     const Copy *piece = context;
     const Array *from = handle_array(piece->from);
@@ -169,36 +121,40 @@ static inline const uint8_t *locate_source(const void *context) {
     return array_element(from, (uint32_t)(piece->from_offset >> shift), shift);
 }
 
-static __attribute__((noinline)) bool copy_into_borrowed(Thread *thread, Copy piece) {
-    return array_store_run(thread, piece.to, piece.to_offset, piece.bytes, locate_source, &piece);
+static Copy part_of(const Copy *copy, size_t start, size_t bytes) {
+    return (Copy){copy->from, copy->to, copy->from_offset + start, copy->to_offset + start, bytes};
 }
 
-static ALWAYS_INLINE bool copy_runs_in_order(Thread *thread, Copy rest, bool is_backward) {
-    const Class *class = array_class(handle_array(rest.to));
-    BasicType type = class->element_type;
-    unsigned shift = class->element_shift;
+/* The first bytes of a copy that are to be made, and the rest. */
+static Copy next_part(const Copy *copy, size_t bytes, bool is_backward) {
+    return part_of(copy, is_backward ? copy->bytes - bytes : 0, bytes);
+}
+
+static Copy rest_after(const Copy *copy, size_t bytes, bool is_backward) {
+    return part_of(copy, is_backward ? 0 : bytes, copy->bytes - bytes);
+}
+
+static ArrayMove move_of(Copy copy) {
+    return (ArrayMove){handle_array(copy.from), handle_array(copy.to), copy.from_offset, copy.to_offset,
+                       copy.bytes};
+}
+
+static bool copy_runs(Thread *thread, Copy rest) {
+    bool is_backward = goes_backward(&rest);
     while (rest.bytes) {
-        Copy piece = take_piece(&rest, is_backward);
-        uint8_t *to = array_element_if_writable(handle_array(piece.to), piece.to_offset >> shift, shift);
-        if (LIKELY(to))
-            move_elements(thread, to,
-                          array_element(handle_array(piece.from), piece.from_offset >> shift, shift),
-                          piece.bytes, type);
-        else if (!copy_into_borrowed(thread, piece))
-            return false;
+        Copy step = next_part(&rest, MIN_OF(rest.bytes, LONGEST_MOVE), is_backward);
+        size_t done = array_move(thread, move_of(step), is_backward);
+        if (!done) {
+            Copy piece =
+                next_part(&rest, done = array_move_first_piece(move_of(step), is_backward), is_backward);
+            if (!array_store_run(thread, piece.to, piece.to_offset, piece.bytes, locate_source, &piece))
+                return false;
+        }
+        rest = rest_after(&rest, done, is_backward);
         if (!safepoint_poll(thread))
             return false;
     }
     return true;
-}
-
-static bool copy_runs(Thread *thread, Copy copy) {
-    return goes_backward(&copy) ? copy_runs_in_order(thread, copy, true)
-                                : copy_runs_in_order(thread, copy, false);
-}
-
-static Copy part_of(const Copy *copy, size_t start, size_t bytes) {
-    return (Copy){copy->from, copy->to, copy->from_offset + start, copy->to_offset + start, bytes};
 }
 
 /* The part of the copy that consists of whole arraylets in both arrays. It is empty if sharing does not pay.
@@ -284,6 +240,6 @@ static __attribute__((noinline)) bool check_and_copy(Thread *thread, Object *fro
 
 bool array_copy(Thread *thread, Object *from, int32_t from_index, Object *to, int32_t to_index,
                 int32_t count) {
-    return array_copy_single_run(thread, (Array *)from, from_index, (Array *)to, to_index, count) ||
+    return array_copy_at_once(thread, (Array *)from, from_index, (Array *)to, to_index, count) ||
            check_and_copy(thread, from, from_index, to, to_index, count);
 }

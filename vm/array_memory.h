@@ -41,6 +41,25 @@ static ALWAYS_INLINE void move_short(uint8_t *to, const uint8_t *from, size_t by
 #undef MOVE_BOTH_ENDS
 }
 
+static inline uint64_t load_word(const uint8_t *bytes) {
+    uint64_t word;
+    memcpy(&word, bytes, sizeof word);
+    return word;
+}
+
+/* The offset of the first difference, or `bytes`. */
+static inline size_t first_difference(const uint8_t *a, const uint8_t *b, size_t bytes) {
+    size_t offset = 0;
+    for (; offset + sizeof(uint64_t) <= bytes; offset += sizeof(uint64_t)) {
+        uint64_t different = load_word(a + offset) ^ load_word(b + offset);
+        if (different)
+            return offset + __builtin_ctzll(different) / 8;
+    }
+    while (offset < bytes && a[offset] == b[offset])
+        offset++;
+    return offset;
+}
+
 enum { SHORT_MOVE_LIMIT = 64 };
 
 /* As memmove, but that may go byte by byte, and another thread must never see half of a reference. */
@@ -75,9 +94,27 @@ static inline uint8_t *array_single_run(const Array *array, uint32_t index, uint
     return (uint8_t *)((entry & ~(uintptr_t)ARRAYLET_BORROWED) + offset);
 }
 
+/* A copy between two arrays of one size of element. It is in bounds, and counted in bytes. */
+typedef struct ArrayMove {
+    const Array *from;
+    Array *to;
+    size_t from_offset, to_offset, bytes;
+} ArrayMove;
+
+enum { LONGEST_MOVE = 64 * 1024 }; /* between two polls */
+
+/* Moves piece by piece, each as much as lies in one run of both arrays, with the barrier. It stops at an
+ * arraylet that `to` has borrowed, and returns the bytes moved. Leaves. */
+size_t array_move(Thread *thread, ArrayMove move, bool is_backward);
+size_t array_move_first_piece(ArrayMove move, bool is_backward);
+
+/* Moves all or, if that would need a poll or an arraylet or is out of bounds, nothing. Leaf. */
+bool array_move_at_once(Thread *thread, const Array *from, int32_t from_index, Array *to, int32_t to_index,
+                        int32_t count);
+
 /* The common case of System.arraycopy. False, with nothing done, for any other. Leaf. */
-static inline bool array_copy_single_run(Thread *thread, Array *from, int32_t from_index, Array *to,
-                                         int32_t to_index, int32_t count) {
+static inline bool array_copy_at_once(Thread *thread, Array *from, int32_t from_index, Array *to,
+                                      int32_t to_index, int32_t count) {
     if (!from || !to || array_class(to)->kind != CLASS_ARRAY || !vm.options.fast_array_copy)
         return false;
     const Class *class = array_class(to);
@@ -88,7 +125,9 @@ static inline bool array_copy_single_run(Thread *thread, Array *from, int32_t fr
     unsigned shift = class->element_shift;
     const uint8_t *source = array_single_run(from, from_index, count, shift, 0);
     uint8_t *target = array_single_run(to, to_index, count, shift, ARRAYLET_BORROWED);
-    if (source && target && count)
+    if (!source || !target)
+        return array_move_at_once(thread, from, from_index, to, to_index, count);
+    if (count)
         move_elements(thread, target, source, (size_t)count << shift, class->element_type);
-    return source && target;
+    return true;
 }

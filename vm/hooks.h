@@ -54,7 +54,8 @@ typedef struct Hooks {
     /* lib/ */
     Builtin (*find_builtin)(const Method *method); /* of a boot class, native or not; NULL if none. Leaf */
     Bytes (*find_own_class)(const Symbol *name);   /* in mvm.jar; `data` is NULL if it is not. Leaf */
-    Value (*call_jni)(Thread *thread, Method *method, Value *args);   /* called as a Builtin is */
+    Value (*call_jni)(Thread *thread, Method *method, Value *args); /* called as a Builtin is */
+    void *(*find_shared_native)(const Method *method); /* its JNI function, once all tasks share that. Leaf */
     bool (*keeps_initialization)(Thread *thread, const Class *class); /* of a provisional class */
 
     void (*visit_native_roots)(Task *task, RootVisitor *visitor, bool weak);

@@ -86,11 +86,16 @@ static inline void heap_note_store(Thread *thread, Object **slot) {
 
 /* The same for a run of slots. Leaf. */
 static inline void heap_note_stores(Thread *thread, Object **slots, size_t count) {
-    size_t step = UNLIKELY(thread->mutator) ? 1 : (1 << CARD_SHIFT) / sizeof *slots;
-    for (size_t i = 0; i + 1 < count; i += step)
-        heap_note_store(thread, slots + i);
-    if (count)
-        heap_note_store(thread, slots + count - 1);
+    if (UNLIKELY(thread->mutator)) {
+        for (size_t i = 0; i < count; i++)
+            heap_note_store(thread, slots + i);
+    } else if (LIKELY(count && !is_shared(slots))) {
+        uint8_t *card = (uint8_t *)(thread->card_base + ((uintptr_t)slots >> CARD_SHIFT));
+        uint8_t *last = (uint8_t *)(thread->card_base + ((uintptr_t)(slots + count - 1) >> CARD_SHIFT));
+        do
+            *(volatile uint8_t *)card = CARD_DIRTY; /* there are too few for a call of memset */
+        while (card++ < last);
+    }
 }
 
 /* For an instance that has been filled by copying since its allocation. A young one needs no cards. Leaf. */

@@ -3,6 +3,7 @@
  * An access that has seen only short arrays is one compare, as for a contiguous array, and exits if that
  * fails.
  */
+#include "jit/intrinsics.h"
 #include "jit/strips.h"
 #include "jit/x86_64/operands.h"
 #include "vm/array.h"
@@ -268,6 +269,31 @@ void emit_array_store(Compiler *c, BasicType type) {
         }
     }
     pop(c, slots);
+}
+
+/* Both bytes lie in one run, since runs are of even length, and so are the arrays of strings. */
+bool emit_wide_char_access(Compiler *c, Method *method, UNUSED const Intrinsic *intrinsic) {
+    uint32_t slots = method->argument_slots;
+    bool stores = method->result == TYPE_VOID;
+    Slot *array = stack_slot(c, slots), *value = stack_slot(c, 1);
+    use_register(c, array);
+    Register index = use_register(c, array + 1);
+    Slot offset = {KIND_INT, temporary_register(c, KIND_INT), .spill = NO_SPILL};
+    if (stores)
+        prepare_store(c, value);
+    Fallback fallback = stores ? fallback_begin(c) : (Fallback){0};
+    asm_op(c->buffer, LEA, W32, offset.reg, indexed(index, index, 0, 0));
+    Operand element = emit_element_address(
+        c, (Access){array, &offset, .has_arraylets = !vm.options.contiguous_arrays}, fallback.label);
+    if (stores) {
+        emit_typed_store(c, TYPE_CHAR, element, value);
+        pop(c, slots);
+        fallback_end(c, fallback, method);
+    } else {
+        emit_typed_load(c, TYPE_CHAR, offset.reg, element);
+        replace_with_register(c, slots, KIND_INT, offset.reg);
+    }
+    return true;
 }
 
 /* Only an array that lies whole in its spine is made inline. */

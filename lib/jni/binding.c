@@ -184,6 +184,11 @@ static void *link_method(Thread *thread, Method *method) {
     return function;
 }
 
+void *binding_find_shared(const Method *method) {
+    const NativeMethod *native = method->native;
+    return native ? native->shared_function : NULL;
+}
+
 void *binding_find(Thread *thread, Method *method) {
     const NativeMethod *native = binding_describe(method);
     const Bindings *bindings = &thread->task->natives->bindings;

@@ -27,6 +27,9 @@ NativeMethod *binding_describe(Method *method);
 /* The method's function in the calling task, found by its name if need be. Throws UnsatisfiedLinkError. */
 void *binding_find(Thread *thread, Method *method);
 
+/* The hook `find_shared_native`. */
+void *binding_find_shared(const Method *method);
+
 /* As RegisterNatives does; NULL unbinds. Leaves. */
 void binding_set(Thread *thread, Method *method, void *function);
 void bindings_drop_range(Task *task, uintptr_t start, uintptr_t end);

@@ -56,6 +56,16 @@ public class Intrinsics {
         });
     }
 
+    static void strictMath() {
+        check("strict", 4096, i -> {
+            double a = REALS[i % 16], b = REALS[i / 16 % 16];
+            return bits(StrictMath.sin(a)) + 3 * bits(StrictMath.cos(a)) + 5 * bits(StrictMath.tan(a)) + 7 * bits(Math.asin(a))
+                + 11 * bits(Math.acos(a)) + 13 * bits(Math.atan(a)) + 17 * bits(Math.atan2(a, b)) + 19 * bits(StrictMath.log(a))
+                + 23 * bits(StrictMath.log10(a)) + 29 * bits(Math.log1p(a)) + 31 * bits(Math.expm1(a)) + 37 * bits(Math.sinh(a))
+                + 41 * bits(Math.cosh(a)) + 43 * bits(Math.tanh(a)) + 47 * bits(Math.IEEEremainder(a, b));
+        });
+    }
+
     static byte[] text(int length) {
         byte[] bytes = new byte[length];
         for (int i = 0; i < length; i++) bytes[i] = (byte) ('a' + i * i % 23);
@@ -92,6 +102,36 @@ public class Intrinsics {
             if (i % 5 == 0 && chars.length > 0) chars[random.nextInt(chars.length)] = '\u20ac';
             return a.compareTo(b) + 3L * a.indexOf('a' + i % 26, i % 6000 - 5) + 5L * b.indexOf(strings[i % 4], i % 50)
                 + 7L * new String(chars).hashCode() + 11L * b.getBytes(StandardCharsets.UTF_8).length + (a.equals(b) ? 13 : 0);
+        });
+    }
+
+    static void shifts() {
+        Random random = new Random(2);
+        Integer[] boxes = new Integer[3000];
+        short[] shorts = new short[9000];
+        check("shifts", 3000, i -> {
+            int count = random.nextInt(i % 2 == 0 ? 100 : 2900), from = random.nextInt(3002 - count) - 1, to = from + random.nextInt(201) - 100;
+            for (int k = 0; k < 20; k++) boxes[random.nextInt(boxes.length)] = (int) (shorts[random.nextInt(shorts.length)] = (short) (i + k));
+            System.arraycopy(boxes, from, boxes, to, count);
+            System.arraycopy(i % 9 == 0 ? shorts.clone() : shorts, 3 * from, shorts, 3 * to + 1, 3 * count);
+            return i % 10 == 0 ? Arrays.hashCode(boxes) + Arrays.hashCode(shorts) : 0;
+        });
+    }
+
+    static void wideStrings() {
+        Random random = new Random(3);
+        String[] plain = Arrays.stream(LENGTHS).mapToObj(n -> new String(text(n), StandardCharsets.ISO_8859_1)).toArray(String[]::new);
+        check("wide strings", 1500, i -> {
+            String narrow = plain[random.nextInt(plain.length)], tail = narrow.substring(Math.max(narrow.length() - 1 - i % 9, 0));
+            StringBuilder mixed = new StringBuilder(narrow).insert(random.nextInt(narrow.length() + 1), '\u0416').append(narrow);
+            String wide = mixed.toString();
+            char[] chars = new char[wide.length()];
+            wide.getChars(i % 3, wide.length() - i % 2, chars, i % 4);
+            mixed.setCharAt(wide.indexOf('\u0416'), '!');
+            String again = mixed.toString();
+            return Arrays.hashCode(chars) + 3L * wide.hashCode() + 5L * again.hashCode() + 7L * again.indexOf("!" + tail.charAt(0))
+                + 11L * again.indexOf(tail + narrow, i % 3) + 13L * wide.compareTo(again) + wide.charAt(random.nextInt(wide.length() + 1))
+                + (wide.equals(new String(wide.toCharArray())) ? 17 : 0) + 19L * again.compareTo(narrow);
         });
     }
 
@@ -144,7 +184,10 @@ public class Intrinsics {
 
     public static void main(String[] args) throws Exception {
         numbers();
+        strictMath();
         arrays();
+        shifts();
+        wideStrings();
         objects();
         unsafe();
     }
