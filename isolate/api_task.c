@@ -6,6 +6,7 @@
 #include "lib/jni/references.h"
 #include "lib/lang/threads.h"
 #include "lib/misc/signal.h"
+#include "lib/natives.h"
 #include "vm/vm.h"
 
 #include <string.h>
@@ -114,9 +115,14 @@ void mvm_task_kill(MvmTask *life) {
     life_kill(life, END_KILLED, 128 + SIGKILL);
 }
 
+static bool check_signal(int number, MvmError *error) {
+    return (number > 0 && number < NSIG) ||
+           error_set(error, MVM_ERROR_OPTION, "there is no signal %d", number);
+}
+
 bool mvm_task_signal(MvmTask *life, int number, MvmError *error) {
-    if (number <= 0 || number >= NSIG)
-        return error_set(error, MVM_ERROR_OPTION, "there is no signal %d", number);
+    if (!check_signal(number, error))
+        return false;
     if (number == SIGKILL) {
         mvm_task_kill(life);
         return true;
@@ -125,6 +131,17 @@ bool mvm_task_signal(MvmTask *life, int number, MvmError *error) {
         atomic_compare_exchange_strong(&life->stop_signal, &(int){0}, number);
     return signal_deliver(&life->task, number) ||
            error_set(error, MVM_ERROR_SYSTEM, "cannot start a thread for signal %d", number);
+}
+
+bool mvm_task_signal_children(MvmTask *life, int number, MvmError *error) {
+    Task *task = &life->task;
+    if (!check_signal(number, error))
+        return false;
+    if (task->has_state && task_hold(task)) {
+        natives_signal_children(task, number);
+        task_drop(task);
+    }
+    return true;
 }
 
 bool mvm_task_report_heap(MvmTask *life, MvmReportFormat format, int descriptor, MvmError *error) {

@@ -196,6 +196,10 @@ MVM_API void mvm_task_statistics(MvmTask *task, MvmTaskStatistics *statistics, s
  * output, and the others end it or are ignored, as their default is. A task that has ended ignores all. */
 MVM_API bool mvm_task_signal(MvmTask *task, int signal_number, MvmError *error);
 
+/* Sends a signal to the task's child processes and their descendants, except those that have left the host's
+ * process group. With mvm_task_signal after it, this is what Ctrl-C does to a `java` process. */
+MVM_API bool mvm_task_signal_children(MvmTask *task, int signal_number, MvmError *error);
+
 /* Ends the task wherever it is, without shutdown hooks. Returns at once. */
 MVM_API void mvm_task_kill(MvmTask *task);
 

@@ -65,6 +65,10 @@ void natives_kill_children(Task *task) {
     children_kill(task);
 }
 
+void natives_signal_children(Task *task, int signal_number) {
+    children_signal(task, signal_number);
+}
+
 void natives_flush(Task *task) {
     private_libraries_flush(task->natives->libraries);
 }

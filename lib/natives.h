@@ -25,6 +25,10 @@ void natives_set_encoding(Task *task, const char *name);
 /* Kills the task's child processes. Any thread may call it, once the task is marked as killed. */
 void natives_kill_children(Task *task);
 
+/* Sends them what a terminal would send to their process group. Any thread that holds the task may call it.
+ */
+void natives_signal_children(Task *task, int signal_number);
+
 /* For a task that has ended by itself, on its last thread: writes out what its libraries have buffered. */
 void natives_flush(Task *task);
 

@@ -24,6 +24,7 @@ install: all $(MAN_PAGE)
 	install -D -m 644 -t "$(INSTALL_ROOT)/share/man/man1" $(MAN_PAGE)
 	install -D -m 644 -t "$(INSTALL_ROOT)/share/doc/mvm" $(wildcard README.md docs/*.md)
 	install -D -m 644 -t "$(INSTALL_ROOT)/share/doc/mvm/examples" $(wildcard docs/examples/*.*)
+	install -D -m 644 -t "$(INSTALL_ROOT)/share/doc/mvm/plots" $(wildcard docs/plots/*.svg)
 	install -D -m 644 packaging/mvm.bash "$(INSTALL_ROOT)/share/bash-completion/completions/mvm"
 	install -d "$(INSTALL_ROOT)/share/java"
 	ln -sf ../../lib/mvm/mvm.jar "$(INSTALL_ROOT)/share/java/mvm.jar"

@@ -35,6 +35,7 @@
     X(task_statistics)                \
     X(task_report_heap)               \
     X(task_signal)                    \
+    X(task_signal_children)           \
     X(task_kill)
 
 typedef struct Api {

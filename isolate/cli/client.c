@@ -18,15 +18,12 @@
 
 enum { ANSWER_LIMIT_S = 20, START_ATTEMPTS = 3, HIGHEST_SHELL_DESCRIPTOR = 255 };
 
-/* Waits until the server has something to say, and returns 0, or until a signal comes, and returns it. */
-static int await_server(const Client *client, int timeout_ms) {
+/* Waits until the server has something to say, or until a signal comes. Returns whether one did. */
+static bool await_signal(const Client *client, int timeout_ms, struct signalfd_siginfo *signal) {
     struct pollfd events[] = {{client->connection, POLLIN, 0}, {client->signals, POLLIN, 0}};
     TEMP_FAILURE_RETRY(poll(events, 2, timeout_ms));
-    struct signalfd_siginfo signal;
-    if (events[0].revents || !events[1].revents ||
-        read(client->signals, &signal, sizeof signal) != sizeof signal)
-        return 0;
-    return (int)signal.ssi_signo;
+    return !events[0].revents && events[1].revents &&
+           read(client->signals, signal, sizeof *signal) == sizeof *signal;
 }
 
 static Outcome give_up(Client *client, Outcome outcome, const char *predicate, const char *detail) {
@@ -39,9 +36,9 @@ static Outcome give_up(Client *client, Outcome outcome, const char *predicate, c
 
 static Outcome await_acceptance(Client *client) {
     int64_t deadline_ms = clock_now_ms() + ANSWER_LIMIT_S * 1000;
-    for (int signal_number; (signal_number = await_server(client, ANSWER_LIMIT_S * 1000));)
-        if (signal_asks_to_stop(signal_number))
-            exit(EXIT_BY_SIGNAL + signal_number);
+    for (struct signalfd_siginfo signal; await_signal(client, ANSWER_LIMIT_S * 1000, &signal);)
+        if (signal_asks_to_stop((int)signal.ssi_signo))
+            exit(EXIT_BY_SIGNAL + (int)signal.ssi_signo);
 
     Frame answer;
     Reception reception = frame_receive(client->connection, &answer, deadline_ms);
@@ -134,8 +131,11 @@ static void let_go_of_streams(const Frame *request) {
 
 static int attend_task(Client *client, const Frame *request) {
     let_go_of_streams(request);
-    for (int signal_number; (signal_number = await_server(client, -1));)
-        frame_send_text(client->connection, FRAME_SIGNAL, signal_number, NULL);
+    for (struct signalfd_siginfo signal; await_signal(client, -1, &signal);) {
+        bool is_from_terminal = signal.ssi_code == SI_KERNEL && signal.ssi_signo != SIGALRM;
+        frame_send_text(client->connection, is_from_terminal ? FRAME_TERMINAL_SIGNAL : FRAME_SIGNAL,
+                        (int32_t)signal.ssi_signo, NULL);
+    }
     Frame done;
     if (!client_receive(client, &done, MVM_FOREVER))
         return EXIT_FAILURE;

@@ -43,3 +43,13 @@ void family_signal(Family family, int signal_number) {
     }
     free(tasks);
 }
+
+void family_signal_children(Family family, int signal_number) {
+    MvmTask **tasks = family.api->vm_tasks(family.vm, NULL);
+    for (MvmTask **task = tasks; task && *task; task++) {
+        if (includes(family, *task))
+            family.api->task_signal_children(*task, signal_number, NULL);
+        family.api->task_release(*task);
+    }
+    free(tasks);
+}

@@ -17,3 +17,6 @@ MvmTask *family_find_survivor(Family family);
 
 /* A request to stop, SIGQUIT and SIGKILL go to every member. Other signals are only for a root. */
 void family_signal(Family family, int signal_number);
+
+/* Signals the child processes of every member. */
+void family_signal_children(Family family, int signal_number);

@@ -24,6 +24,7 @@ typedef enum FrameType {
     FRAME_KILL, /* strings: a name or an id */
     FRAME_STOP, /* value: whether to kill the tasks */
     FRAME_HEAP, /* value: an MvmReportFormat; strings: a name or an id; and a file to write the report to */
+    FRAME_TERMINAL_SIGNAL, /* as SIGNAL, for one that went to the client's whole process group */
 } FrameType;
 
 typedef enum RunString {

@@ -88,11 +88,13 @@ static void attend(const Run *run, MvmTask *task, void *context) {
         Reception reception =
             frame_receive(session->connection, &frame, clock_now_ms() + CLIENT_LIMIT_S * 1000);
         frame_free(&frame);
-        if (reception != RECEIVED || frame.type != FRAME_SIGNAL) {
+        if (reception != RECEIVED || (frame.type != FRAME_SIGNAL && frame.type != FRAME_TERMINAL_SIGNAL)) {
             family_signal(run_family(run), SIGKILL);
             api->task_wait(task, MVM_FOREVER);
             return;
         }
+        if (frame.type == FRAME_TERMINAL_SIGNAL)
+            family_signal_children(run_family(run), frame.value);
         family_signal(run_family(run), frame.value);
     }
 }

@@ -10,28 +10,47 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+typedef VECTOR(pid_t) Processes;
+
+static void add_children_of(Processes *tree, pid_t parent) {
+    char pattern[64], id[16];
+    snprintf(pattern, sizeof pattern, "/proc/%d/task/*/children", parent);
+    glob_t lists = {0};
+    glob(pattern, GLOB_NOSORT, NULL, &lists);
+    for (size_t i = 0; i < lists.gl_pathc; i++) {
+        FILE *list = fopen(lists.gl_pathv[i], "re");
+        while (list && fscanf(list, "%15[0-9] ", id) == 1)
+            vector_push(tree, atoi(id));
+        if (list)
+            fclose(list);
+    }
+    globfree(&lists);
+}
+
 /* A process is stopped before its children are listed, so that it can neither start nor reap one meanwhile.
  */
 static void kill_tree(pid_t root) {
-    VECTOR(pid_t) tree = {0};
+    Processes tree = {0};
     vector_push(&tree, root);
     for (uint32_t next = 0; next < tree.count; next++) {
         kill(tree.items[next], SIGSTOP);
-        char pattern[64], id[16];
-        snprintf(pattern, sizeof pattern, "/proc/%d/task/*/children", tree.items[next]);
-        glob_t lists = {0};
-        glob(pattern, GLOB_NOSORT, NULL, &lists);
-        for (size_t i = 0; i < lists.gl_pathc; i++) {
-            FILE *list = fopen(lists.gl_pathv[i], "re");
-            while (list && fscanf(list, "%15[0-9] ", id) == 1)
-                vector_push(&tree, atoi(id));
-            if (list)
-                fclose(list);
-        }
-        globfree(&lists);
+        add_children_of(&tree, tree.items[next]);
     }
     while (tree.count > 0)
         kill(vector_pop(&tree), SIGKILL);
+    vector_free(&tree);
+}
+
+/* All are listed first, since one that ends loses its children. Parents go first, so that a shell has its
+ * own signal before it sees what that did to its command. */
+static void signal_tree(pid_t root, int signal_number) {
+    Processes tree = {0};
+    vector_push(&tree, root);
+    for (uint32_t next = 0; next < tree.count; next++)
+        add_children_of(&tree, tree.items[next]);
+    vector_each(process, &tree)
+        if (getpgid(*process) == getpgrp())
+            kill(*process, signal_number);
     vector_free(&tree);
 }
 
@@ -75,6 +94,14 @@ void children_kill(Task *task) {
     natives->kills_children = true;
     vector_each(child, &natives->children)
         kill_tree(*child);
+    pthread_mutex_unlock(&natives->lock);
+}
+
+void children_signal(Task *task, int signal_number) {
+    TaskNatives *natives = task->natives;
+    pthread_mutex_lock(&natives->lock);
+    vector_each(child, &natives->children)
+        signal_tree(*child, signal_number);
     pthread_mutex_unlock(&natives->lock);
 }
 

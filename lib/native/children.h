@@ -16,5 +16,8 @@ void children_reap(Task *task, pid_t child);
 /* Kills them with their descendants, and any that the task starts from now on. */
 void children_kill(Task *task);
 
+/* Signals them and their descendants, except those that have left this process's group. */
+void children_signal(Task *task, int signal_number);
+
 /* Those that still run are left to, as when a process exits, and are reaped when they end. */
 void children_release(Task *task);

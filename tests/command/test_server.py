@@ -124,6 +124,25 @@ class LikeAProcess(WithServer):
             client.send_signal(number)
             self.assert_result(finish(client), "hook ran\n", status)
 
+    def test_ctrl_c_reaches_child_processes(self) -> None:
+        screen, terminal = os.openpty()
+        self.addCleanup(os.close, screen)
+        self.addCleanup(os.close, terminal)
+        grandchild = "sh -c 'trap \"echo interrupted; exit\" INT; echo ready; read line'; exit"
+        command: list[Word] = ["setsid", "--ctty", support.MVM, "--server", self.socket, *errand("shell", grandchild, "hang")]
+        client = self.enterContext(subprocess.Popen(command, stdin=terminal, stdout=terminal, stderr=terminal))
+        read_until(screen, b"ready")
+        os.write(screen, b"\x03")
+        read_until(screen, b"interrupted")
+        self.assertEqual(finish(client).status, 130)
+
+    def test_signal_to_the_client_alone_spares_child_processes(self) -> None:
+        client = self.start("--server", self.socket, *errand("shell", "echo ready; read line; echo $line"))
+        expect(client, "ready\n")
+        client.send_signal(signal.SIGINT)
+        self.assertEqual(client.wait(), 130)
+        self.assertEqual(client.communicate(b"spared\n")[0], b"spared\n")
+
     def test_isolates_belong_to_the_command(self) -> None:
         """Each way in waits for an isolate that its task left running, and passes Ctrl-C on to it."""
         task = errand("spawn", "hook bye say ready hang")
