@@ -13,7 +13,8 @@
 enum {
     PAYLOAD_BITS = 32 - STATUS_PAYLOAD_SHIFT,
     ONE_REENTRY = 1 << STATUS_PAYLOAD_SHIFT,
-    SPINS_BEFORE_BLOCKING = 40,
+    FIRST_BACKOFF = 32, /* in pauses */
+    LAST_BACKOFF = 128,
 };
 
 /* Lives on its thread's stack, in one of the monitor's two queues. */
@@ -256,14 +257,22 @@ bool monitor_try_enter(Thread *thread, Object *object) {
     }
 }
 
+/* Each look takes the lock's cache line from its owner, so the looks are far apart. */
+static bool enter_by_spinning(Thread *thread, Object *object) {
+    for (int pauses = FIRST_BACKOFF; !monitor_try_enter(thread, object); pauses *= 2) {
+        if (pauses > LAST_BACKOFF)
+            return false;
+        for (int i = 0; i < pauses; i++)
+            spin_pause();
+    }
+    return true;
+}
+
 bool monitor_enter(Thread *thread, Object *object) {
     if (UNLIKELY(is_shared(object)))
         return vm.hooks.shared->enter(thread, object);
-    for (int i = 0; i < SPINS_BEFORE_BLOCKING; i++) {
-        if (monitor_try_enter(thread, object))
-            return true;
-        spin_pause();
-    }
+    if (enter_by_spinning(thread, object))
+        return true;
     Monitor *monitor = inflate(thread->task, object);
     Waiter entrant = {.thread = thread};
     thread->blocked_on = object;
