@@ -40,6 +40,10 @@ class Timeline:
     def pauses(self) -> list[float]:
         return [end - start for start, end in zip(self.starts, self.ends)]
 
+    def second_half(self) -> "Timeline":
+        first = bisect_left(self.starts, self.total / 2)
+        return Timeline(self.total, self.starts[first:], self.ends[first:])
+
     def minimum_utilisation(self, window: float) -> float:
         """The least share of any window that was left to the program. The worst one begins with a pause."""
         paused_before = [0.0, *accumulate(self.pauses())]
@@ -64,9 +68,10 @@ def smallest_heap(command: Sequence[Word], step: int) -> int:
     return suffices
 
 
-def churn(turnovers: int, heap_step: int) -> Table:
+def churn(turnovers: int, heap_step: int) -> Iterator[Table]:
     columns = ["collector", *PAUSE_COLUMNS, "MB churned a second", "smallest heap MB"]
     table = Table(f"{LIVE_MEGABYTES} MB live and churning, {HEAP}", columns)
+    grown = Table("The second half of the same runs, when the heaps have grown", ["collector", *PAUSE_COLUMNS])
     task: list[Word] = [HEAP, *program("Pauses", LIVE_MEGABYTES, turnovers)]
     reported = []
     for name, command in COLLECTORS.items():
@@ -78,10 +83,12 @@ def churn(turnovers: int, heap_step: int) -> Table:
             timeline = Timeline.parse(support.run_checked(*command, *task).stdout)
         rate = LIVE_MEGABYTES * turnovers * 1000 / timeline.total
         table.add(name, *timeline.cells(), rate, smallest_heap(command, heap_step))
+        grown.add(name, *timeline.second_half().cells())
     gas, generational = table.numbers("longest pause ms")[:2]
     table.at_most("GaS's longest pause against the generational heap's", gas / generational, 0.05)
     table.at_most("The same by `max_pause_ms`", reported[0] / reported[1], 0.05)
-    return table
+    yield table
+    yield grown
 
 
 def workloads(settings: Settings) -> Table:
@@ -109,6 +116,6 @@ def search_tree(iterations: int) -> Table:
 
 
 def measure(settings: Settings) -> Iterator[Table]:
-    yield churn(settings.choose(10, 40), settings.choose(50, 8))
+    yield from churn(settings.choose(10, 40), settings.choose(50, 8))
     yield workloads(settings)
     yield search_tree(settings.choose(200_000, 1_000_000))
