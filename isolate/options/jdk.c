@@ -12,7 +12,8 @@ enum { SUPPORTED_MAJOR_VERSION = 17, VERSION_CAPACITY = 64 };
 
 #define ADVICE "name a JDK 17 with --java-home or JAVA_HOME"
 
-/* The directory above the `bin` that really holds the first `java` on the PATH. */
+/* The directory above the `bin` that really holds the first `java` on the PATH. One that belongs to no JDK,
+ * such as a version manager's script or a link to mvm, is passed over. */
 static const char *home_on_path(Arena *arena, const char *search_path) {
     for (char *rest = arena_copy(arena, search_path), *directory; (directory = strsep(&rest, ":"));) {
         const char *command = path_from(arena, *directory ? directory : ".", "java");
@@ -21,7 +22,8 @@ static const char *home_on_path(Arena *arena, const char *search_path) {
             continue;
         const char *home = arena_format(arena, "%.*s/..", (int)(strrchr(real, '/') - real), real);
         free(real);
-        return home;
+        if (access(path_from(arena, home, "release"), F_OK) == 0)
+            return home;
     }
     return NULL;
 }
@@ -71,8 +73,9 @@ char *jdk_find(const char *requested, const StringList *environment, MvmError *e
 
     char *home = requested ? realpath(requested, NULL) : NULL;
     if (!requested) {
-        error_set(error, MVM_ERROR_JDK,
-                  "found no java on the PATH: install openjdk-17-jdk-headless, or " ADVICE);
+        error_set(
+            error, MVM_ERROR_JDK,
+            "found no java on the PATH that is part of a JDK: install openjdk-17-jdk-headless, or " ADVICE);
     } else if (!home) {
         error_set(error, MVM_ERROR_JDK, "cannot use the JDK %s (from %s): %s", requested, origin,
                   strerror(errno));

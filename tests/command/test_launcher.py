@@ -109,6 +109,12 @@ class Refusals(processes.TestCase):
         chosen = mvm("--java-home", support.JAVA_HOME, *support.fixture("Hello"), env={"JAVA_HOME": str(home)})
         self.assert_result(chosen, "Hello\n")
 
+    def test_wrapper_on_the_path_is_passed_over(self) -> None:
+        wrapper = self.write("shims/java", "#!/bin/sh\n")
+        wrapper.chmod(0o755)
+        variables = {"JAVA_HOME": "", "PATH": f"{wrapper.parent}:{support.JAVA_HOME}/bin"}
+        self.assert_result(mvm(*support.fixture("Hello"), env=variables), "Hello\n")
+
     def test_missing_surroundings(self) -> None:
         self.assert_refused(mvm("--cwd", "/nowhere", "Hello"), 1, "/nowhere", "No such file")
         self.assert_refused(mvm("--stdin", "/nowhere", "Hello"), 1, "/nowhere", "standard input")
