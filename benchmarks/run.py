@@ -11,6 +11,7 @@ import argparse
 import importlib
 import os
 import re
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -82,7 +83,7 @@ def main() -> int:
     for section in options.sections or SECTIONS:
         try:
             tables = run_section(section, Settings(options.quick, options.only.replace(",", " ").split()))
-        except AssertionError as failure:
+        except (AssertionError, subprocess.TimeoutExpired) as failure:
             print(f"{section} failed: {failure}", file=sys.stderr)
             status = 1
             continue

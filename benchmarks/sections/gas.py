@@ -2,6 +2,7 @@
 
 A pause is any gap above 0.2 ms that the program itself sees, so it includes those of the operating system."""
 
+import subprocess
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from tests.support import JAVA, MVM, Word
 
 LIVE_MEGABYTES = 150
 HEAP = "-Xmx2g"
+THRASHING_S = 15
 WINDOWS_MS = (10, 100, 1000)
 PAUSE_COLUMNS = ["longest pause ms", "mean pause ms", *(f"MMU % in {window} ms" for window in WINDOWS_MS)]
 COLLECTORS: dict[str, list[Word]] = {
@@ -59,12 +61,20 @@ class Timeline:
         return [max(pauses), mean(pauses), *map(self.minimum_utilisation, WINDOWS_MS)]
 
 
+def fits(command: Sequence[Word], megabytes: int) -> bool:
+    """A collector that neither finishes nor gives up counts as out of memory."""
+    try:
+        churning = program("Churn", LIVE_MEGABYTES, "turnovers", 2)
+        return support.run(*command, f"-Xmx{megabytes}m", *churning, timeout=THRASHING_S).status == 0
+    except subprocess.TimeoutExpired:
+        return False
+
+
 def smallest_heap(command: Sequence[Word], step: int) -> int:
     fails, suffices = 100, 500
     while suffices - fails > step:
         size = (fails + suffices) // 2
-        fits = support.run(*command, f"-Xmx{size}m", *program("Churn", LIVE_MEGABYTES, "turnovers", 2)).status == 0
-        fails, suffices = (fails, size) if fits else (size, suffices)
+        fails, suffices = (fails, size) if fits(command, size) else (size, suffices)
     return suffices
 
 
