@@ -126,6 +126,6 @@ def search_tree(iterations: int) -> Table:
 
 
 def measure(settings: Settings) -> Iterator[Table]:
-    yield from churn(settings.choose(10, 40), settings.choose(50, 8))
+    yield from churn(settings.choose(10, 200), settings.choose(50, 8))
     yield workloads(settings)
     yield search_tree(settings.choose(200_000, 1_000_000))
