@@ -4,6 +4,7 @@
 #include "classloader/verifier/verifier.h"
 #include "classloader/vm_classes.h"
 #include "classloader/wording.h"
+#include "vm/backtrace.h"
 #include "vm/call.h"
 #include "vm/exception.h"
 #include "vm/object.h"
@@ -98,7 +99,7 @@ static Object *summarize_failure(Thread *thread, Handle failure) {
     if (thread->exception)
         return NULL;
     SET_REFERENCE(thread, handle_get(summary), Throwable_stackTrace, trace.ref);
-    SET_REFERENCE(thread, handle_get(summary), Throwable_backtrace, NULL);
+    backtrace_clear(thread, handle_get(summary));
     return handle_get(summary);
 }
 

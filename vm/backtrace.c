@@ -125,6 +125,11 @@ void backtrace_fill_reserved(Thread *thread, Object *throwable) {
     store(thread, handle_new(thread, throwable), &recorder);
 }
 
+void backtrace_clear(Thread *thread, Object *throwable) {
+    FIELD(int32_t, throwable, Throwable_depth) = 0;
+    SET_REFERENCE(thread, throwable, Throwable_backtrace, NULL);
+}
+
 Activation backtrace_activation(const Object *throwable, uint32_t index) {
     const Array *packed = packed_array(throwable);
     return unpack(index < (uint32_t)packed->length ? array_get(packed, index).bits : 0);

@@ -18,6 +18,9 @@ bool backtrace_fill(Thread *thread, Handle throwable);
 bool backtrace_reserve(Thread *thread, Handle throwable);
 void backtrace_fill_reserved(Thread *thread, Object *throwable);
 
+/* For a throwable that no other thread has seen. Leaf. */
+void backtrace_clear(Thread *thread, Object *throwable);
+
 /* `index` is below Throwable.depth. The method is NULL if another thread is refilling the backtrace. Leaf. */
 Activation backtrace_activation(const Object *throwable, uint32_t index);
 

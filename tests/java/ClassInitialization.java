@@ -51,6 +51,12 @@ public class ClassInitialization {
         return Slow.read();
     }
 
+    static class FailingWithoutTrace {
+        static {
+            if (true) throw new Error("no trace", null, false, false) {};
+        }
+    }
+
     public static void main(String[] args) throws Exception {
         show("no initialisation", Child.CONSTANT, new Child[1].length, Child.class.getName(), (Object) args instanceof Child);
         show("only the declaring class", Child.inherited);
@@ -81,6 +87,12 @@ public class ClassInitialization {
             }
         }
         attempt("an error is not wrapped", FailingWithError::new);
+        attempt("an error without a stack trace", FailingWithoutTrace::new);
+        try {
+            new FailingWithoutTrace();
+        } catch (NoClassDefFoundError later) {
+            show("frames of its summary", later.getCause() == null ? 0 : later.getCause().getStackTrace().length);
+        }
 
         Thread initialiser = start("initialiser", ClassInitialization::read);
         STARTED.await();
